@@ -1,0 +1,3 @@
+find_package(doctest REQUIRED)
+
+add_subdirectory(unit)
