@@ -1,0 +1,23 @@
+#include "commands/call.h"
+
+#include "replication/effect_log.h"
+
+namespace baton {
+
+void Effects::replace_with(Request effect) {
+  replaced_ = true;
+  log_.add(db_, effect);
+}
+
+bool Call::too_long(size_t string_size) {
+  const bool replaying = keyspace.expiry_mode() == ExpiryMode::kIgnore;
+  if (string_size <= (replaying ? UINT32_MAX : settings().proto_max_bulk_len)) return false;
+  reply.error(errors::kStringTooLong);
+  return true;
+}
+
+void Call::wrong_arity() {
+  reply.error("ERR wrong number of arguments for '{}' command", spec.name);
+}
+
+}  // namespace baton
