@@ -1,3 +1,28 @@
 find_package(doctest REQUIRED)
 
+# Test code takes far longer to optimize than to run. With the same flags in every preset, ccache
+# also compiles it only once.
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+set(CMAKE_CXX_FLAGS_${build_type} "-O0 -g1")
+
+# baton_tests(KIND libraries...) makes the current folder into the program KIND-tests, and each
+# *_test.cc in it into one ctest test, so that files run in parallel.
+function(baton_tests kind)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+  add_executable(${kind}-tests ${sources})
+  target_include_directories(${kind}-tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${kind}-tests PRIVATE ${ARGN} doctest::doctest)
+  target_compile_definitions(${kind}-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+  list(FILTER sources INCLUDE REGEX "_test\\.cc$")
+  foreach(source IN LISTS sources)
+    string(REGEX REPLACE "_test\\.cc$" "" name ${kind}/${source})
+    add_test(NAME ${name} COMMAND ${kind}-tests --source-file=*/${kind}/${source})
+    # A filter that selects nothing must not pass.
+    set_tests_properties(${name} PROPERTIES TIMEOUT 300 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endforeach()
+endfunction()
+
+add_subdirectory(support)
 add_subdirectory(unit)
+add_subdirectory(integration)

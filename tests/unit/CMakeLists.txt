@@ -1,5 +1,2 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-add_executable(unit-tests ${sources})
 get_property(layers GLOBAL PROPERTY BATON_LAYERS)
-target_link_libraries(unit-tests PRIVATE ${layers} doctest::doctest)
-add_test(NAME unit COMMAND unit-tests)
+baton_tests(unit ${layers})

@@ -1,0 +1,7 @@
+baton_tests(integration test_support)
+
+foreach(program baton-server batonctl)
+  if(TARGET ${program})
+    add_dependencies(integration-tests ${program})
+  endif()
+endforeach()
