@@ -10,7 +10,7 @@
 #include "support/socket.h"
 #include "support/words.h"
 
-struct redisReader;
+struct redisReader;  // NOLINT(readability-identifier-naming): hiredis names it.
 
 namespace baton::test {
 
