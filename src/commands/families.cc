@@ -10,6 +10,7 @@ Family counter_commands();
 Family key_commands();
 Family expiry_commands();
 Family database_commands();
+Family introspection_commands(CommandTable& table);
 
 void add_data_commands(CommandTable& table) {
   for (const auto family : {
@@ -21,6 +22,7 @@ void add_data_commands(CommandTable& table) {
        }) {
     table.add(family());
   }
+  table.add(introspection_commands(table));
 }
 
 }  // namespace baton
