@@ -14,19 +14,18 @@ void replicate(Server& replica, Server& primary, int port) {
 }
 
 void wait_in_sync(Server& replica, Server& primary) {
-  const auto same = [&](std::string_view field) {
-    return replica.info(field) == primary.info(field);
-  };
   wait_for("the replica's link to come up", [&] {
     return replica.info("role") == "slave" && replica.info("master_link_status") == "up" &&
-           same("master_replid");
+           replica.info("master_replid") == primary.info("master_replid");
   });
   wait_for("the primary to list its replicas as online", [&] {
     const std::string info = primary("INFO", "replication").text;
     return contains(info, "state=") &&
            occurrences(info, "state=") == occurrences(info, "state=online");
   });
-  wait_for("the replica to catch up", [&] { return same("master_repl_offset"); });
+  const int64_t offset = primary.info_number("master_repl_offset");
+  wait_for("the replica to catch up",
+           [&] { return replica.info_number("master_repl_offset") >= offset; });
 }
 
 void hand_over(Server& from, Server& to) {

@@ -12,7 +12,7 @@ namespace baton::test {
 void replicate(Server& replica, Server& primary);
 // The same, by way of another port, such as a Relay's.
 void replicate(Server& replica, Server& primary, int port);
-// Waits until both ends see the link as up and `replica` has applied all of `primary`'s stream.
+// Waits until both ends see the link as up and `replica` has applied all earlier writes.
 void wait_in_sync(Server& replica, Server& primary);
 
 // Runs FAILOVER TO, and waits until `from` is a replica of `to` and in sync with it.

@@ -1,2 +1,2 @@
 get_property(layers GLOBAL PROPERTY BATON_LAYERS)
-baton_tests(unit ${layers})
+baton_tests(unit ${layers} test_support)
