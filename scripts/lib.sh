@@ -46,3 +46,16 @@ build() {
   configure "$preset"
   cmake --build --preset "$preset" --target "${@:-all}" >&2
 }
+
+# run_bench NAME [ARGUMENT...]: builds and runs bench/programs/NAME.cc. Its servers end with it, and
+# their directories are removed, also after Ctrl-C.
+run_bench() {
+  local program=bench-$1 preset=${BATON_PRESET:-release}
+  shift
+  build "$preset" "$program"
+  scratch=$(mktemp -d)
+  trap 'jobs -pr | xargs -r kill; wait; rm -rf "$scratch"' EXIT
+  trap 'exit 130' INT TERM
+  TMPDIR=$scratch "build/$preset/$program" "$@" &
+  wait $!
+}
