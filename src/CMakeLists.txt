@@ -1,3 +1,4 @@
+find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(tl-expected REQUIRED)
@@ -8,7 +9,7 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 # A layer includes only the layers above it.
 baton_layer(base fmt::fmt tl::expected FastFloat::fast_float Threads::Threads)
 baton_layer(protocol baton_base)
-baton_layer(store baton_base)
+baton_layer(store baton_base absl::btree absl::inlined_vector)
 baton_layer(persistence baton_store PkgConfig::lzf)
 baton_layer(replication baton_persistence baton_protocol)
 baton_layer(commands baton_replication)

@@ -10,6 +10,11 @@ Family counter_commands();
 Family key_commands();
 Family expiry_commands();
 Family database_commands();
+Family stream_entry_commands();
+Family stream_read_commands();
+Family stream_group_commands();
+Family stream_pending_commands();
+Family stream_info_commands();
 Family introspection_commands(CommandTable& table);
 
 void add_data_commands(CommandTable& table) {
@@ -19,6 +24,11 @@ void add_data_commands(CommandTable& table) {
            key_commands,
            expiry_commands,
            database_commands,
+           stream_entry_commands,
+           stream_read_commands,
+           stream_group_commands,
+           stream_pending_commands,
+           stream_info_commands,
        }) {
     table.add(family());
   }

@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::array kCodecs = {
     std::pair{ValueType::kString, &kStringCodec},
+    std::pair{ValueType::kStream, &kStreamCodec},
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <cstdint>
 #include <memory>
 
@@ -14,6 +15,8 @@ namespace baton::rdb {
 struct WriteCursor {
   uint64_t position = 0;
   uint64_t detail = 0;
+  // For a place that two numbers cannot name.
+  std::any state;
 };
 
 // Builds one value from its payload, a little at a time, so that neither the payload of a huge
