@@ -151,7 +151,7 @@ Response RawClient::receive() {
   if (!string && !response.is_aggregate()) return response;
 
   const int64_t length = response.integer();
-  if (length < 0) return {};
+  if (length < 0) return {.null_of = response.type};
   response.text.clear();
   if (string) {
     response.text = read(static_cast<size_t>(length));

@@ -60,7 +60,7 @@ bool Response::operator==(const Response& other) const = default;
 
 std::string describe(const Response& response) {
   const char mark = static_cast<char>(response.type);
-  if (response.type == Type::kNull) return "nil";
+  if (response.type == Type::kNull) return response.null_of == Type::kArray ? "*nil" : "nil";
   if (response.type == Type::kInteger) return response.text;
   if (response.type == Type::kBulk) return excerpt(response.text);
   if (!response.is_aggregate()) return mark + excerpt(response.text);

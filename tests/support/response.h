@@ -35,6 +35,8 @@ struct Response {
   std::string text;
   // A map's keys and values alternate.
   std::vector<Response> items;
+  // Which of RESP2's nulls it was, kBulk or kArray. Only a RawClient can tell.
+  Type null_of = Type::kNull;
 
   bool is_error() const { return type == Type::kError; }
   bool is_aggregate() const;
