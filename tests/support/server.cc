@@ -62,6 +62,11 @@ std::string Server::run_cli(const Words& arguments) const {
   return output;
 }
 
+void Server::let_run(int seconds) {
+  const int64_t start = info_number("uptime_in_seconds");
+  wait_for("time to pass", [&] { return info_number("uptime_in_seconds") > start + seconds; });
+}
+
 void Server::stop() {
   thaw();
   signal(SIGTERM);

@@ -46,6 +46,9 @@ class Server : public Caller, Pinned {
   std::string log() const;
   bool logged(std::string_view text) const { return contains(log(), text); }
 
+  // For showing that a timer does not act: waits until this many seconds have passed on the server.
+  void let_run(int seconds);
+
   void freeze() { process_->freeze(); }
   void thaw() { process_->thaw(); }
   void signal(int number) { process_->signal(number); }

@@ -31,3 +31,22 @@
   do {                                                                                   \
     if (!::baton::test::eventually([&] { return (__VA_ARGS__); })) REQUIRE(__VA_ARGS__); \
   } while (false)
+
+template <>
+struct doctest::StringMaker<baton::test::Words> {
+  static String convert(const baton::test::Words& words) {
+    return toString(baton::test::Expected(words));
+  }
+};
+
+namespace baton::test {
+
+// Makes the test run once for each program. A test that calls it can have no SUBCASE.
+inline Program each_program() {
+  Program program = kBaton;
+  SUBCASE("with Baton") { program = kBaton; }
+  SUBCASE("with Redis") { program = kRedis; }
+  return program;
+}
+
+}  // namespace baton::test
