@@ -159,6 +159,12 @@ TEST_CASE("stream codec: all three types are read") {
   }
 }
 
+TEST_CASE("stream codec: in the first type, the nodes overrule the stated length") {
+  const Loaded loaded = load(Payload{.length = 4}.bytes(Type::kStream1), Type::kStream1);
+  CHECK(loaded.stream().size() == 2);
+  CHECK(loaded.stream().history().entries_added == 2);
+}
+
 TEST_CASE("stream codec: parts that contradict each other are refused") {
   CHECK(is_refused({.nodes = 2}, "out of order"));
   CHECK(is_refused({.nodes = UINT64_MAX}, "out of order"));

@@ -196,16 +196,18 @@ class StreamDecoder final : public Decoder {
   }
 
   void history(Reader& in) {
-    const uint64_t size = in.length();
+    const uint64_t stated_size = in.length();
+    const uint64_t size = stream_->size();
     StreamHistory history{.last_id = read_id(in), .entries_added = size};
+    // Some files of the first type overstate the length, and Redis loads them. The nodes decide.
     if (type_ != Type::kStream1) {
+      if (stated_size != size) in.damaged("a stream's length is not that of its nodes");
       // The first id follows from the nodes.
       read_id(in);
       history.max_deleted_id = read_id(in);
       history.entries_added = in.length();
     }
     const uint64_t groups = in.length();
-    if (size != stream_->size()) in.damaged("a stream's length is not that of its nodes");
     if (history.last_id < stream_->history().last_id) {
       in.damaged("a stream has an entry beyond its last id");
     }
