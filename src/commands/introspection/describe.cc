@@ -151,9 +151,6 @@ void write_argument_flags(Reply& reply, const Argument& argument) {
   if (argument.multiple_token) reply.status("multiple_token");
 }
 
-// The trees below are constants, a few levels deep.
-// NOLINTBEGIN(misc-no-recursion)
-
 // Keys take the key specs in order. So do patterns, because SORT's name keys.
 class ArgumentWriter {
  public:
@@ -219,8 +216,6 @@ void write_command_docs(Reply& reply, const Command& command) {
   reply.map(command.subcommands.size());
   for (const Command* subcommand : command.subcommands) write_command_docs(reply, *subcommand);
 }
-
-// NOLINTEND(misc-no-recursion)
 
 void write_key_use(Reply& reply, KeyUse use) { write_flags(reply, use, kKeyUses); }
 

@@ -45,8 +45,6 @@ void repeat(Argument& argument) {
   argument.multiple_token = !argument.token.empty();
 }
 
-// The recursion is as deep as the brackets in a constant.
-// NOLINTBEGIN(misc-no-recursion)
 class Parser {
  public:
   explicit Parser(std::string_view syntax) : rest_(trim(syntax)) {}
@@ -126,7 +124,6 @@ class Parser {
   std::string_view rest_;
   std::string problem_;
 };
-// NOLINTEND(misc-no-recursion)
 
 }  // namespace
 

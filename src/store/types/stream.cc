@@ -211,7 +211,7 @@ bool Stream::has_gaps_from(StreamId id) const {
   return size_ > 0 && history_.max_deleted_id >= std::max(id, first_id_);
 }
 
-bool Stream::try_append_node(StreamId base, StreamNode node) {
+bool Stream::try_append_node(StreamId base, StreamNode&& node) {
   if (!nodes_.empty() && base <= std::max(nodes_.rbegin()->first, history_.last_id)) return false;
   StreamId top = history_.last_id;
   const bool rises = node.walk(base, [&](const StreamEntry& entry) {

@@ -91,7 +91,7 @@ class Stream final : public Value {
 
   // For saving and loading. A node is refused unless its ids rise, and follow all before.
   const Nodes& nodes() const { return nodes_; }
-  bool try_append_node(StreamId base, StreamNode node);
+  bool try_append_node(StreamId base, StreamNode&& node);
 
  private:
   size_t trim_nodes(const StreamTrim& trim);

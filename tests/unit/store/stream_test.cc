@@ -167,7 +167,7 @@ TEST_CASE("stream: lag is told only while deletions allow") {
 }
 
 TEST_CASE("stream: a pending entry always has one owner") {
-  std::mt19937 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): repeatable on purpose.
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): it must be repeatable.
   ConsumerGroup group({});
   std::map<StreamId, std::string> model;
   for (int step = 0; step < 3000; ++step) {
