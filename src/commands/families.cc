@@ -10,6 +10,10 @@ Family counter_commands();
 Family key_commands();
 Family expiry_commands();
 Family database_commands();
+Family list_commands();
+Family list_pop_commands();
+Family set_commands();
+Family set_algebra_commands();
 Family stream_entry_commands();
 Family stream_read_commands();
 Family stream_group_commands();
@@ -24,6 +28,10 @@ void add_data_commands(CommandTable& table) {
            key_commands,
            expiry_commands,
            database_commands,
+           list_commands,
+           list_pop_commands,
+           set_commands,
+           set_algebra_commands,
            stream_entry_commands,
            stream_read_commands,
            stream_group_commands,

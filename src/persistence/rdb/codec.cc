@@ -12,6 +12,8 @@ namespace {
 
 constexpr std::array kCodecs = {
     std::pair{ValueType::kString, &kStringCodec},
+    std::pair{ValueType::kList, &kListCodec},
+    std::pair{ValueType::kSet, &kSetCodec},
     std::pair{ValueType::kStream, &kStreamCodec},
 };
 

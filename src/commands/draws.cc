@@ -1,0 +1,22 @@
+#include "commands/draws.h"
+
+namespace baton {
+
+void reply_with_draws(Call& call, size_t count, FunctionRef<void()> draw) {
+  constexpr size_t kMostDraws = 10'000'000;
+  Reply& reply = call.reply;
+  if (count > kMostDraws) {
+    return reply.error("ERR value is out of range, a count must not be below -{}", kMostDraws);
+  }
+  const auto mark = reply.mark();
+  reply.array(count);
+  for (size_t i = 0; i < count; ++i) {
+    if (reply.since(mark).size() > call.settings().proto_max_bulk_len) {
+      reply.rewind(mark);
+      return reply.error("ERR count is too large: the reply would exceed proto-max-bulk-len");
+    }
+    draw();
+  }
+}
+
+}  // namespace baton

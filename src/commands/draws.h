@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstddef>
+
+#include "base/function_ref.h"
+#include "commands/call.h"
+
+namespace baton {
+
+// Replies with an array of `count` random draws, each of which `draw` writes. Draws may repeat, so
+// no data bounds their number: the reply is an error if they are too many or too large.
+void reply_with_draws(Call& call, size_t count, FunctionRef<void()> draw);
+
+}  // namespace baton
