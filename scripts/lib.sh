@@ -54,7 +54,7 @@ run_bench() {
   shift
   build "$preset" "$program"
   scratch=$(mktemp -d)
-  trap 'jobs -pr | xargs -r kill; wait; rm -rf "$scratch"' EXIT
+  trap 'trap "" INT TERM; jobs -pr | xargs -r kill; wait; rm -rf "$scratch"' EXIT
   trap 'exit 130' INT TERM
   TMPDIR=$scratch "build/$preset/$program" "$@" &
   wait $!
