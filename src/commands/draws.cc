@@ -2,14 +2,14 @@
 
 namespace baton {
 
-void reply_with_draws(Call& call, size_t count, FunctionRef<void()> draw) {
+void reply_with_draws(Call& call, size_t count, FunctionRef<void()> draw, size_t width) {
   constexpr size_t kMostDraws = 10'000'000;
   Reply& reply = call.reply;
   if (count > kMostDraws) {
     return reply.error("ERR value is out of range, a count must not be below -{}", kMostDraws);
   }
   const auto mark = reply.mark();
-  reply.array(count);
+  reply.array(count * width);
   for (size_t i = 0; i < count; ++i) {
     if (reply.since(mark).size() > call.settings().proto_max_bulk_len) {
       reply.rewind(mark);

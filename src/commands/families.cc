@@ -14,6 +14,13 @@ Family list_commands();
 Family list_pop_commands();
 Family set_commands();
 Family set_algebra_commands();
+Family sorted_set_member_commands();
+Family sorted_set_range_commands();
+Family sorted_set_pop_commands();
+Family sorted_set_algebra_commands();
+Family sorted_set_sampling_commands();
+Family geo_place_commands();
+Family geo_search_commands();
 Family stream_entry_commands();
 Family stream_read_commands();
 Family stream_group_commands();
@@ -32,6 +39,13 @@ void add_data_commands(CommandTable& table) {
            list_pop_commands,
            set_commands,
            set_algebra_commands,
+           sorted_set_member_commands,
+           sorted_set_range_commands,
+           sorted_set_pop_commands,
+           sorted_set_algebra_commands,
+           sorted_set_sampling_commands,
+           geo_place_commands,
+           geo_search_commands,
            stream_entry_commands,
            stream_read_commands,
            stream_group_commands,

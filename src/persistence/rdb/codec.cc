@@ -14,6 +14,7 @@ constexpr std::array kCodecs = {
     std::pair{ValueType::kString, &kStringCodec},
     std::pair{ValueType::kList, &kListCodec},
     std::pair{ValueType::kSet, &kSetCodec},
+    std::pair{ValueType::kSortedSet, &kSortedSetCodec},
     std::pair{ValueType::kStream, &kStreamCodec},
 };
 

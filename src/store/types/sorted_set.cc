@@ -1,7 +1,7 @@
 #include "store/types/sorted_set.h"
 
+#include <unordered_set>
 #include <utility>
-#include <vector>
 
 #include "base/random.h"
 
@@ -63,11 +63,10 @@ void SortedSet::for_each_member(Ranks ranks, Order order,
   });
 }
 
-void SortedSet::for_each_while(Ranks ranks,
+void SortedSet::for_each_while(Ranks ranks, Order order,
                                FunctionRef<bool(std::string_view, double)> visit) const {
   with_form(*this, [&](const auto& form) {
-    form.walk(ranks, Order::kAscending,
-              [&](const auto& item) { return visit(item.name(), item.score()); });
+    form.walk(ranks, order, [&](const auto& item) { return visit(item.name(), item.score()); });
   });
 }
 
@@ -76,28 +75,37 @@ uint64_t SortedSet::scan(uint64_t cursor, Visitor visit) const {
     for_each(visit);
     return 0;
   }
-  return std::get<Indexed>(form_)->table().scan(
-      cursor, [&](const ScoredMember& member) { visit(member.key(), member.score()); });
+  return table().scan(cursor,
+                      [&](const ScoredMember& member) { visit(member.key(), member.score()); });
 }
 
-void SortedSet::draw(size_t count, FunctionRef<bool(std::string_view, double)> visit) const {
-  if (!packed()) {
-    for (; count > 0; --count) {
-      const ScoredMember* member = std::get<Indexed>(form_)->table().random();
-      if (!visit(member->key(), member->score())) return;
+void SortedSet::draw(Visitor visit) const {
+  if (packed()) {
+    const size_t rank = random_below(size());
+    return for_each({.begin = rank, .end = rank + 1}, Order::kAscending, visit);
+  }
+  const ScoredMember& member = *table().random();
+  visit(member.key(), member.score());
+}
+
+void SortedSet::sample(size_t count, Visitor visit) const {
+  size_t unseen = size();
+  // While few are wanted, a draw seldom repeats, and drawing is cheaper than a pass over all.
+  if (!packed() && count < unseen / 8) {
+    std::unordered_set<const ScoredMember*> drawn(count);
+    while (drawn.size() < count) {
+      const ScoredMember* member = table().random();
+      if (drawn.insert(member).second) visit(member->key(), member->score());
     }
     return;
   }
-  std::vector<PackedScores::Item> items;
-  items.reserve(size());
-  packed()->walk(all(), Order::kAscending, [&](const PackedScores::Item& item) {
-    items.push_back(item);
-    return true;
+  for_each_while(all(), Order::kAscending, [&](std::string_view member, double score) {
+    if (random_below(unseen--) < count) {
+      --count;
+      visit(member, score);
+    }
+    return count > 0;
   });
-  for (; count > 0; --count) {
-    const PackedScores::Item& item = items[random_below(items.size())];
-    if (!visit(item.name(), item.score())) return;
-  }
 }
 
 void SortedSet::update(std::string_view member, Scorer scorer, const StoreSettings& settings) {

@@ -47,12 +47,15 @@ class SortedSet final : public Value {
   void for_each(Ranks ranks, Order order, Visitor visit) const;
   // Saves decoding the scores.
   void for_each_member(Ranks ranks, Order order, FunctionRef<void(std::string_view)> visit) const;
-  // Ascends for as long as `visit` returns true.
-  void for_each_while(Ranks ranks, FunctionRef<bool(std::string_view, double)> visit) const;
+  // Goes on for as long as `visit` returns true.
+  void for_each_while(Ranks ranks, Order order,
+                      FunctionRef<bool(std::string_view, double)> visit) const;
   // As HashTable::scan(). A packed set is visited whole, whatever the cursor.
   uint64_t scan(uint64_t cursor, Visitor visit) const;
-  // Visits `count` members drawn independently, or fewer if `visit` returns false. Not if empty.
-  void draw(size_t count, FunctionRef<bool(std::string_view, double)> visit) const;
+  // Visits one member, each being equally likely. The set must not be empty.
+  void draw(Visitor visit) const;
+  // Visits `count` different members, or all there are. Every choice is equally likely.
+  void sample(size_t count, Visitor visit) const;
   // Null unless the set is packed.
   const PackedScores* packed() const { return std::get_if<PackedScores>(&form_); }
 
@@ -77,6 +80,7 @@ class SortedSet final : public Value {
 
   template <class Self, class Action>
   static auto with_form(Self& self, Action action);
+  const ScoreTable& table() const { return std::get<Indexed>(form_)->table(); }
   bool fits_packed(const StoreSettings& settings) const;
   Indexed to_indexed() const;
 

@@ -229,10 +229,12 @@ TEST_CASE("scanning and drawing reach every member of a sorted set") {
     CHECK(seen.size() == size);
 
     seen.clear();
-    set.draw(100 * size, [&](std::string_view name, double) {
-      seen.emplace(name);
-      return true;
-    });
+    const auto note = [&](std::string_view name, double) { seen.emplace(name); };
+    for (size_t i = 0; i < 50 * size; ++i) set.draw(note);
+    CHECK(seen.size() == size);
+
+    seen.clear();
+    for (size_t i = 0; i < 10 * size; ++i) set.sample(5, note);
     CHECK(seen.size() == size);
   }
 }
