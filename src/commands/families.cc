@@ -10,6 +10,7 @@ Family counter_commands();
 Family key_commands();
 Family expiry_commands();
 Family database_commands();
+Family sort_commands();
 Family list_commands();
 Family list_pop_commands();
 Family set_commands();
@@ -35,6 +36,7 @@ void add_data_commands(CommandTable& table) {
            key_commands,
            expiry_commands,
            database_commands,
+           sort_commands,
            list_commands,
            list_pop_commands,
            set_commands,
