@@ -111,7 +111,8 @@ Elements read_elements(const Value& source, Ranks window, bool reversed) {
   } else if (source.type() == ValueType::kSet) {
     size_t index = 0;
     static_cast<const Set&>(source).for_each([&](std::string_view member) {
-      if (index++ >= window.begin && index <= window.end) elements.emplace_back(member);
+      if (index >= window.begin && index < window.end) elements.emplace_back(member);
+      ++index;
     });
   } else {
     const Ranks mirrored{.begin = source.size() - window.end, .end = source.size() - window.begin};

@@ -14,6 +14,7 @@ namespace baton::codec_driver {
 struct Saved {
   rdb::Type type;
   std::string bytes;
+  size_t parts = 0;
   size_t largest_part = 0;
 };
 
@@ -21,7 +22,7 @@ inline Saved save(const Value& value, bool compress = false) {
   const rdb::Codec& codec = rdb::codec_for(value.type());
   Saved saved{.type = codec.type_of(value, rdb::kBaseVersion)};
   rdb::WriteCursor cursor;
-  for (bool more = true; more;) {
+  for (bool more = true; more; ++saved.parts) {
     Buffer part;
     rdb::Writer out(part, rdb::kBaseVersion, compress);
     more = codec.write_part(value, cursor, out);

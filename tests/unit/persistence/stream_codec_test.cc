@@ -1,55 +1,18 @@
 #include <doctest/doctest.h>
 
-#include "persistence/rdb/codec.h"
+#include "unit/persistence/codec_driver.h"
 #include "unit/store/stream_contents.h"
 
 namespace baton::stream_contents {
 namespace {
 
+using codec_driver::Loaded;
+using codec_driver::save;
 using rdb::kBaseVersion;
 using rdb::Type;
 
-struct Saved {
-  std::string bytes;
-  size_t parts = 1;
-};
-
-Saved save(const Stream& stream, bool compress = false) {
-  Buffer buffer;
-  rdb::Writer out(buffer, kBaseVersion, compress);
-  rdb::WriteCursor cursor;
-  Saved saved;
-  while (rdb::codec_for(ValueType::kStream).write_part(stream, cursor, out)) ++saved.parts;
-  saved.bytes = buffer.view();
-  return saved;
-}
-
-struct Loaded {
-  std::unique_ptr<Value> value;
-  std::string problem;
-
-  const Stream& stream() const {
-    REQUIRE(problem == "");
-    return static_cast<const Stream&>(*value);
-  }
-};
-
-// The bytes arrive `at_once` at a time.
 Loaded load(std::string_view bytes, Type type = Type::kStream2, size_t at_once = SIZE_MAX) {
-  const auto decoder = rdb::decoder_for(type, kBaseVersion, {});
-  size_t used = 0;
-  for (size_t arrived = std::min(at_once, bytes.size());;) {
-    rdb::Reader in(bytes.substr(used, arrived - used), kBaseVersion);
-    auto value = decoder->step(in);
-    if (!in.damage().empty()) return {.problem = in.damage()};
-    if (in.truncated() && arrived == bytes.size()) return {.problem = "truncated"};
-    if (in.truncated()) {
-      arrived = std::min(arrived + at_once, bytes.size());
-      continue;
-    }
-    used += in.position();
-    if (value) return {std::move(value), used == bytes.size() ? "" : "bytes left over"};
-  }
+  return codec_driver::load(type, bytes, {}, at_once);
 }
 
 Stream sample(uint64_t entries) {
@@ -132,17 +95,17 @@ TEST_CASE("stream codec: what is saved loads again, however the bytes arrive") {
   for (const Stream& stream : {Stream(), sample(12)}) {
     for (const size_t at_once : {size_t{1}, size_t{50}, SIZE_MAX}) {
       const Loaded loaded = load(save(stream, true).bytes, Type::kStream2, at_once);
-      CHECK(state(loaded.stream()) == state(stream));
-      CHECK((rows(loaded.stream()) == rows(stream)));
+      CHECK(state(loaded.as<Stream>()) == state(stream));
+      CHECK((rows(loaded.as<Stream>()) == rows(stream)));
     }
   }
 }
 
 TEST_CASE("stream codec: entries and pending entries are both saved in parts") {
   Stream stream = sample(20'000);
-  const Saved whole = save(stream);
+  const auto whole = save(stream);
   CHECK(whole.bytes.size() / whole.parts < 64 * kKiB);
-  CHECK((state(load(whole.bytes).stream()) == state(stream)));
+  CHECK((state(load(whole.bytes).as<Stream>()) == state(stream)));
   stream.trim({.max_length = 0});
   CHECK(save(stream).parts > 5);
 }
@@ -150,7 +113,7 @@ TEST_CASE("stream codec: entries and pending entries are both saved in parts") {
 TEST_CASE("stream codec: all three types are read") {
   for (const Type type : {Type::kStream1, Type::kStream2, Type::kStream3}) {
     const Loaded loaded = load(Payload().bytes(type), type);
-    const Stream& stream = loaded.stream();
+    const auto& stream = loaded.as<Stream>();
     CHECK(state(stream) == "2 5-0 6-0 0-0 2; g 5-0 1 5-0:c@1000x3, c@2000 5-0");
     CHECK((rows(stream) == std::vector<Row>{{{5, 0}, {"f", "a"}}, {{6, 0}, {"g", "b"}}}));
     CHECK(stream.find_group("g")->find_consumer("c")->active_at ==
@@ -161,8 +124,8 @@ TEST_CASE("stream codec: all three types are read") {
 
 TEST_CASE("stream codec: in the first type, the nodes overrule the stated length") {
   const Loaded loaded = load(Payload{.length = 4}.bytes(Type::kStream1), Type::kStream1);
-  CHECK(loaded.stream().size() == 2);
-  CHECK(loaded.stream().history().entries_added == 2);
+  CHECK(loaded.as<Stream>().size() == 2);
+  CHECK(loaded.as<Stream>().history().entries_added == 2);
 }
 
 TEST_CASE("stream codec: parts that contradict each other are refused") {
@@ -212,7 +175,7 @@ TEST_CASE("stream codec: damage gives an error or a sound stream") {
       auto& stream = static_cast<Stream&>(*loaded.value);
       REQUIRE(rows(stream, {}, true).size() == stream.size());
       for (const Row& row : rows(stream)) stream.erase(row.first);
-      REQUIRE(load(save(stream).bytes).stream().size() == 0);
+      REQUIRE(load(save(stream).bytes).as<Stream>().size() == 0);
     }
   }
 }

@@ -54,6 +54,8 @@ class Model {
   const List& list() const { return list_; }
 
  private:
+  Words::iterator place(size_t index) { return model_.begin() + static_cast<ptrdiff_t>(index); }
+
   std::string draw_element() {
     if (dice_.percent(3)) return std::string(dice_.percent(50) ? 3000 : 9000, 'h');
     if (dice_.percent(30)) return std::to_string(dice_.between(-3, 3) * 100000);
@@ -68,7 +70,7 @@ class Model {
   void insert(const std::string& element) {
     const size_t index = dice_.below(model_.size() + 1);
     list_.insert(index, {element}, settings_);
-    model_.insert(model_.begin() + index, element);
+    model_.insert(place(index), element);
   }
 
   void replace(const std::string& element) {
@@ -80,16 +82,19 @@ class Model {
   void pop(ListEnd end) {
     const size_t count = std::min(dice_.below(dice_.percent(5) ? 80 : 4), model_.size());
     list_.pop(end, count, settings_);
-    const auto first = end == kFront ? model_.begin() : model_.end() - count;
-    model_.erase(first, first + count);
+    const size_t first = end == kFront ? 0 : model_.size() - count;
+    model_.erase(place(first), place(first + count));
   }
 
   void remove(ListEnd from, const std::string& element) {
     const size_t most = dice_.percent(20) ? SIZE_MAX : dice_.below(4);
     size_t removed = 0;
     if (from == kBack) std::ranges::reverse(model_);
-    std::erase_if(model_,
-                  [&](const auto& e) { return e == element && removed < most && ++removed; });
+    for (auto at = model_.begin(); removed < most; ++removed) {
+      at = std::find(at, model_.end(), element);
+      if (at == model_.end()) break;
+      at = model_.erase(at);
+    }
     if (from == kBack) std::ranges::reverse(model_);
     REQUIRE(list_.remove(from, {element}, most, settings_) == removed);
   }
