@@ -74,7 +74,7 @@ uint64_t* thread_counter(const char* name) {
 void count_thread_memory() {
   static std::mutex mutex;
   const std::scoped_lock lock(mutex);
-  BATON_CHECK(thread_count < threads.size());
+  if (thread_count == threads.size()) return;
   threads[thread_count] = {.allocated = thread_counter("thread.allocatedp"),
                            .freed = thread_counter("thread.deallocatedp")};
   ++thread_count;

@@ -44,6 +44,9 @@ inline constexpr CommandFlags kWhileSubscribed = 1U << 18;
 inline constexpr CommandFlags kProtected = 1U << 19;
 // In ACL's @dangerous without being kAdmin.
 inline constexpr CommandFlags kDangerous = 1U << 20;
+// Belongs on the primary, unless it only reads and the client has sent READONLY. The table gives
+// this to every command that reads, writes or has keys.
+inline constexpr CommandFlags kUsesData = 1U << 21;
 
 // ACL categories that no flag implies. A family gives one to all its commands.
 namespace category {

@@ -11,6 +11,7 @@ Family key_commands();
 Family expiry_commands();
 Family database_commands();
 Family sort_commands();
+Family transfer_commands();
 Family list_commands();
 Family list_pop_commands();
 Family set_commands();
@@ -37,6 +38,7 @@ void add_data_commands(CommandTable& table) {
            expiry_commands,
            database_commands,
            sort_commands,
+           transfer_commands,
            list_commands,
            list_pop_commands,
            set_commands,

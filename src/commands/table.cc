@@ -56,6 +56,7 @@ void CommandTable::add(const Family& family) {
 Command& CommandTable::add(const CommandSpec& spec, const Family& family, Command* parent) {
   Command& command = commands_.emplace_back(Command{spec});
   command.flags |= family.shared_flags;
+  if (command.has(kWrite | kReadOnly) || command.has_keys()) command.flags |= kUsesData;
   command.id = commands_.size() - 1;
   command.word = spec.name.substr(spec.name.find('|') + 1);
   command.group = family.group;

@@ -27,16 +27,16 @@ void EffectLog::add(size_t db, Request effect) {
   write_request(unit_, effect);
 }
 
-void EffectLog::deliver() {
+void EffectLog::deliver(bool as_transaction) {
   for (EffectSink* sink : sinks_) {
     if (sink->selected_ != first_db_) {
       Buffer select;
       write_request(select, {"SELECT", NumberText(first_db_)});
       sink->append(select.view());
     }
-    if (count_ > 1) sink->append("*1\r\n$5\r\nMULTI\r\n");
+    if (as_transaction) sink->append("*1\r\n$5\r\nMULTI\r\n");
     sink->append(unit_.view());
-    if (count_ > 1) sink->append("*1\r\n$4\r\nEXEC\r\n");
+    if (as_transaction) sink->append("*1\r\n$4\r\nEXEC\r\n");
     sink->selected_ = last_db_;
   }
   count_ = 0;

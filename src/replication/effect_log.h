@@ -39,14 +39,18 @@ class EffectLog : Pinned {
 
   void add(size_t db, Request effect);
   void commit() {
-    if (count_ > 0) deliver();
+    if (count_ > 0) deliver(count_ > 1);
+  }
+  // For effects that have nothing to do with each other, such as those of expiry.
+  void commit_singly() {
+    if (count_ > 0) deliver(false);
   }
 
   // While a handoff has the log frozen, adding to it is a fatal error: it would be a lost write.
   void set_frozen(bool frozen) { frozen_ = frozen; }
 
  private:
-  void deliver();
+  void deliver(bool as_transaction);
 
   std::vector<EffectSink*> sinks_;
   Buffer unit_;

@@ -28,6 +28,8 @@ class Reader {
   void damaged(std::string_view why) {
     if (ok()) damage_ = why;
   }
+  // Says in what the recorded damage lies.
+  void name_damaged(const std::string& what) { damage_ = what + ": " + damage_; }
 
   // Never allocate for a count that the input declares: let the elements arrive first.
   uint64_t length();

@@ -1,0 +1,206 @@
+#include <algorithm>
+
+#include "commands/call.h"
+#include "commands/deadline.h"
+#include "io/blocking_socket.h"
+#include "persistence/rdb/payload.h"
+
+namespace baton {
+namespace {
+
+void dump(Call& call) {
+  const Entry* entry = call.db.find(call.args.next());
+  entry == nullptr ? call.reply.null() : call.reply.bulk(rdb::dump(*entry, true));
+}
+
+struct RestoreOptions {
+  RestoreOptions(Args& args, const Usage& clock) {
+    bool has_frequency = false;
+    while (args.more()) {
+      if (args.take("REPLACE")) {
+        replace = true;
+      } else if (args.take("ABSTTL")) {
+        form = TimeForm::kUnixMillis;
+      } else if (!has_frequency && args.take("IDLETIME", 1)) {
+        const int64_t seconds = args.integer();
+        if (seconds < 0) args.fail("ERR Invalid IDLETIME value, must be >= 0");
+        usage = clock.idle_for(seconds);
+      } else if (!usage && args.take("FREQ", 1)) {
+        const int64_t frequency = args.integer();
+        if (frequency < 0 || frequency > UINT8_MAX) {
+          args.fail("ERR Invalid FREQ value, must be >= 0 and <= 255");
+        }
+        has_frequency = true;
+      } else {
+        args.fail(errors::kSyntax);
+      }
+    }
+  }
+
+  bool replace = false;
+  TimeForm form = TimeForm::kMillis;
+  std::optional<uint32_t> usage;
+};
+
+void restore(Call& call) {
+  const auto key = call.args.next();
+  const auto ttl = parse_int(call.args.next());
+  const auto payload = call.args.next();
+  const RestoreOptions options(call.args, call.keyspace.usage());
+  if (call.bad_args()) return;
+  if (!options.replace && call.db.find_for_write(key) != nullptr) {
+    return call.reply.error("BUSYKEY Target key name already exists.");
+  }
+  if (!ttl) return call.reply.error(errors::kNotInteger);
+  if (*ttl < 0) return call.reply.error("ERR Invalid TTL value, must be >= 0");
+  const UnixMs deadline =
+      *ttl == 0 ? kNever
+                : to_deadline(*ttl, options.form, call.keyspace.now()).value_or(kNever - 1);
+  auto entry = rdb::restore(payload, key, deadline, call.settings());
+  if (!entry) return call.reply.error("ERR {}", entry.message());
+
+  call.reply.ok();
+  if (call.keyspace.is_past(deadline)) {
+    if (call.db.erase(key)) call.log.replace_with("DEL", key);
+    return;
+  }
+  call.db.set(std::move(*entry), {EventClass::kGeneric, "restore"}, options.usage);
+  // Written afresh, because a replica may not read the version that the client sent.
+  const std::string own = rdb::dump(*call.db.contents().keys().find(key), true);
+  call.log.replace_with("RESTORE", key, deadline == kNever ? 0 : deadline, own, "REPLACE",
+                        "ABSTTL");
+}
+
+struct Migration {
+  explicit Migration(Request request) : args(request, 6), keys(request.subspan(3, 1)) {
+    while (args.more()) {
+      if (args.take("COPY")) {
+        copy = true;
+      } else if (args.take("REPLACE")) {
+        replace = true;
+      } else if (args.take("AUTH", 1)) {
+        credentials = args.next(1);
+      } else if (args.take("AUTH2", 2)) {
+        credentials = args.next(2);
+      } else if (args.take("KEYS")) {
+        if (!request[3].empty()) {
+          args.fail(
+              "ERR When using MIGRATE KEYS option, the key argument must be set to the empty "
+              "string");
+        }
+        keys = args.rest();
+      } else {
+        args.fail(errors::kSyntax);
+      }
+    }
+  }
+
+  Args args;
+  Request keys;
+  Request credentials;
+  bool copy = false;
+  bool replace = false;
+};
+
+// The other end of MIGRATE.
+class Target {
+ public:
+  explicit Target(io::BlockingSocket socket) : socket_(std::move(socket)) {}
+
+  // Errors are whole replies for our own client.
+  Result<> ask(const std::vector<std::string_view>& request) {
+    Buffer out;
+    write_request(out, request);
+    if (!socket_.write(out.view())) return broken("writing to");
+    while (input_.view().find("\r\n") == std::string_view::npos) {
+      if (input_.size() > 64 * kKiB || !socket_.read(input_)) return broken("reading to");
+    }
+    const std::string line(input_.view().substr(0, input_.view().find("\r\n")));
+    input_.consume(line.size() + 2);
+    if (line.starts_with('+')) return {};
+    return fail("ERR Target instance replied with error: {}", line.substr(line.empty() ? 0 : 1));
+  }
+  bool usable() const { return usable_; }
+
+ private:
+  Result<> broken(std::string_view doing) {
+    usable_ = false;
+    return fail("IOERR error or timeout {} target instance", doing);
+  }
+
+  io::BlockingSocket socket_;
+  Buffer input_;
+  bool usable_ = true;
+};
+
+// A key is deleted only once the target has said that it holds it. Returns the first error.
+Result<> send_keys(Call& call, const Migration& migration, Target& target) {
+  Result<> outcome;
+  for (const auto key : migration.keys) {
+    const Entry* entry = call.db.find_for_write(key);
+    if (entry == nullptr || !target.usable()) continue;
+    const NumberText ttl(entry->deadline() == kNever
+                             ? 0
+                             : std::max<int64_t>(entry->deadline() - call.keyspace.now(), 1));
+    const std::string payload = rdb::dump(*entry, true);
+    std::vector<std::string_view> request = {"RESTORE", key, ttl, payload};
+    if (migration.replace) request.emplace_back("REPLACE");
+    const auto sent = target.ask(request);
+    if (sent && !migration.copy && call.db.erase(key)) call.log.replace_with("DEL", key);
+    if (outcome) outcome = sent;
+  }
+  return outcome;
+}
+
+void migrate(Call& call) {
+  const Migration migration(call.args.all());
+  if (migration.args.failed()) return call.reply.error(migration.args.error());
+  const std::string host(call.args.next());
+  const auto port = static_cast<uint16_t>(parse_int(call.args.next()).value_or(0));
+  call.args.next();
+  const NumberText db(call.args.integer());
+  const int64_t timeout = call.args.integer();
+  if (call.bad_args()) return;
+  if (std::ranges::none_of(migration.keys, [&](auto key) { return call.db.find(key); })) {
+    return call.reply.status("NOKEY");
+  }
+
+  auto socket =
+      io::BlockingSocket::connect({host, port}, from_millis(timeout > 0 ? timeout : 1000));
+  if (!socket) return call.reply.error("IOERR error or timeout connecting to the client");
+  Target target(std::move(*socket));
+  std::vector<std::string_view> auth = {"AUTH"};
+  auth.insert(auth.end(), migration.credentials.begin(), migration.credentials.end());
+  Result<> outcome = migration.credentials.empty() ? Result<>() : target.ask(auth);
+  if (outcome) outcome = target.ask({"SELECT", db});
+  if (outcome) outcome = send_keys(call, migration, target);
+  outcome ? call.reply.ok() : call.reply.error(outcome.message());
+}
+
+void find_migrate_keys(Request request, KeyVisitor visit) {
+  for (const std::string_view& key : Migration(request).keys) {
+    visit(static_cast<size_t>(&key - request.data()), kReadsAndDeletes);
+  }
+}
+
+// clang-format off
+constexpr auto kCommands = std::to_array<CommandSpec>({
+    {"dump", dump, 2, kReadOnly, {key_at(1, kReads)},
+     "key", "Serializes a value for RESTORE."},
+    {"restore", restore, -4, kGrows | kDangerous, {key_at(1, kOverwrites)},
+     "key ttl:int serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds:int] [FREQ frequency:int]",
+     "Makes a key from what DUMP gave."},
+    {"migrate", migrate, -6, kWrite | kDangerous,
+     {key_at(3, kReadsAndDeletes),
+      KeySpec{.use = kReadsAndDeletes | key_use::kIncomplete, .start = -2, .keyword = "KEYS", .last = -1}},
+     "host port:int key destination-db:int timeout:int [COPY] [REPLACE] "
+     "[AUTH password|AUTH2 username password] [KEYS key...]",
+     "Moves keys to another server, and blocks this one meanwhile.", find_migrate_keys},
+});
+// clang-format on
+
+}  // namespace
+
+Family transfer_commands() { return {"generic", category::kKeyspace, kCommands}; }
+
+}  // namespace baton

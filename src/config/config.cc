@@ -1,0 +1,70 @@
+#include "config/config.h"
+
+#include <algorithm>
+
+#include "base/check.h"
+#include "base/text.h"
+
+namespace baton {
+namespace {
+
+Result<> assign(Settings& settings, const Config::Change& change) {
+  const Setting& setting = *change.setting;
+  if (setting.has(Setting::kFixed)) return fail("can't set immutable config");
+  std::vector<std::string> words = {std::string(change.value)};
+  if (setting.has(Setting::kManyWords) && !trim(change.value).empty()) {
+    auto split = split_words(change.value);
+    if (!split) return fail("unbalanced quotes");
+    words = std::move(*split);
+  }
+  return setting.type.parse(settings, words);
+}
+
+}  // namespace
+
+void Config::on_change(std::initializer_list<std::string_view> names, Reaction reaction) {
+  Subscription& subscription = subscriptions_.emplace_back();
+  subscription.react = std::move(reaction);
+  for (const std::string_view name : names) {
+    subscription.settings.push_back(find_setting(name));
+    BATON_CHECK(subscription.settings.back() != nullptr);
+  }
+}
+
+Result<> Config::set(std::span<const Change> changes) {
+  Settings other = settings_;
+  std::vector<const Setting*> changed;
+  for (const Change& change : changes) {
+    const Setting& setting = *change.setting;
+    auto assigned = assign(other, change);
+    if (std::ranges::count(changes, &setting, &Change::setting) > 1) {
+      assigned = fail("duplicate parameter");
+    }
+    if (!assigned) return tl::unexpected(config_set_error(setting.name, assigned.message()));
+    if (setting.type.format(other) != setting.type.format(settings_)) changed.push_back(&setting);
+  }
+
+  std::swap(settings_, other);
+  std::vector<const Subscription*> reacted;
+  for (const Subscription& subscription : subscriptions_) {
+    const auto cause = std::ranges::find_first_of(changed, subscription.settings);
+    if (cause == changed.end()) continue;
+    reacted.push_back(&subscription);
+    const auto result = subscription.react();
+    if (result) continue;
+    std::swap(settings_, other);
+    for (const Subscription* undone : reacted) {
+      if (const auto back = undone->react(); !back) {
+        log::warning("Could not go back to the earlier settings: {}", back.message());
+      }
+    }
+    return tl::unexpected(config_set_error((*cause)->name, result.message()));
+  }
+  return {};
+}
+
+Error config_set_error(std::string_view name, std::string_view cause) {
+  return {fmt::format("CONFIG SET failed (possibly related to argument '{}') - {}", name, cause)};
+}
+
+}  // namespace baton

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/pinned.h"
+#include "config/setting.h"
+#include "config/settings.h"
+
+namespace baton {
+
+// The settings of a running server. Most components just read them when they need them. Those that
+// must act on a change ask to be told.
+class Config : Pinned {
+ public:
+  struct Change {
+    const Setting* setting;
+    std::string_view value;
+  };
+  using Reaction = std::function<Result<>()>;
+
+  Config(Settings settings, std::string file)
+      : settings_(std::move(settings)), file_(std::move(file)) {}
+
+  // The reference stays valid, and follows changes.
+  const Settings& settings() const { return settings_; }
+  // For state that commands other than CONFIG SET change, such as the role.
+  Settings& edit() { return settings_; }
+  // The absolute path of the file that the server started with, or empty.
+  const std::string& file() const { return file_; }
+
+  // If a reaction fails, the old values are restored and the reactions run again.
+  void on_change(std::initializer_list<std::string_view> names, Reaction reaction);
+  // All or nothing. The error is in CONFIG SET's words.
+  Result<> set(std::span<const Change> changes);
+
+ private:
+  struct Subscription {
+    std::vector<const Setting*> settings;
+    Reaction react;
+  };
+
+  Settings settings_;
+  std::string file_;
+  std::vector<Subscription> subscriptions_;
+};
+
+// Why CONFIG SET cannot change a setting, in its words.
+Error config_set_error(std::string_view name, std::string_view cause);
+
+}  // namespace baton

@@ -1,0 +1,171 @@
+#include <algorithm>
+
+#include "base/text.h"
+#include "config/setting_types.h"
+
+namespace baton {
+namespace {
+
+using namespace setting_type;
+using enum Setting::Flag;
+using S = Settings;
+
+constexpr unsigned kLive = 0;
+
+std::vector<Setting> make_table() {
+  // clang-format off
+  return {
+      // Connections.
+      {"port", "", kLive, number(&S::port, 0, UINT16_MAX),
+       "The TCP port. 0 turns TCP off."},
+      {"bind", "", kManyWords, addresses(),
+       "The addresses to listen on. One that starts with - may be missing from the machine."},
+      {"unixsocket", "", kFixed, text(&S::unixsocket, is_path),
+       "The path of a Unix socket to listen on."},
+      {"unixsocketperm", "", kFixed, number(&S::unixsocketperm, 0, 0777, Notation::kOctal),
+       "That socket's permissions, in octal."},
+      {"tcp-backlog", "", kFixed, number(&S::tcp_backlog, 0),
+       "How many connections may wait to be accepted."},
+      {"tcp-keepalive", "", kLive, number(&S::tcp_keepalive, 0),
+       "Seconds of silence before the kernel probes a new connection's peer. 0 is off."},
+      {"timeout", "", kLive, number(&S::timeout, 0),
+       "Seconds after which an idle client is closed. 0 is off."},
+      {"maxclients", "", kLive, number(&S::maxclients, 1, UINT32_MAX),
+       "The most connections at once."},
+      {"client-query-buffer-limit", "", kLive, bytes(&S::client_query_buffer_limit, kMiB),
+       "The most unserved input, queued transaction included, before a client is closed."},
+      {"client-output-buffer-limit", "", kManyWords | kRepeats, output_limits(),
+       "The most unsent output before a connection is closed, for normal, replica and pubsub."},
+      {"proto-max-bulk-len", "", kLive, bytes(&S::proto_max_bulk_len, kMiB, UINT32_MAX),
+       "The longest argument or string."},
+
+      // Security.
+      {"protected-mode", "", kLive, yes_no(&S::protected_mode),
+       "Without a password, refuse clients from other machines."},
+      {"requirepass", "", kSecret, text(&S::requirepass),
+       "The password of the default user."},
+      {"enable-debug-command", "", kFixed, choice(&S::enable_debug_command, {"no", "yes", "local"}),
+       "Who may use DEBUG."},
+      {"enable-protected-configs", "", kFixed,
+       choice(&S::enable_protected_configs, {"no", "yes", "local"}),
+       "Who may change, with CONFIG SET, where files are written."},
+
+      // The process.
+      {"loglevel", "", kLive,
+       choice(&S::loglevel, {"debug", "verbose", "notice", "warning", "nothing"}),
+       "The least important messages that are logged."},
+      {"logfile", "", kFixed, text(&S::logfile, is_path),
+       "Where to log. Empty means standard output."},
+      {"shutdown-timeout", "", kLive, number(&S::shutdown_timeout, 0),
+       "Seconds that a shutdown waits for replicas."},
+      {"notify-keyspace-events", "", kLive, event_classes(),
+       "Which changes to keys are published."},
+
+      // Persistence.
+      {"dir", "", kProtected, text(&S::dir, is_path),
+       "The working directory, where data files are kept."},
+      {"dbfilename", "", kProtected, text(&S::dbfilename, is_file_name),
+       "The name of the snapshot file."},
+      {"save", "", kManyWords | kRepeats, save_points(),
+       "Save after so many seconds, if there were so many changes. Empty is off."},
+      {"stop-writes-on-bgsave-error", "", kLive, yes_no(&S::stop_writes_on_bgsave_error),
+       "Refuse writes while the last save has failed."},
+      {"rdbcompression", "", kLive, yes_no(&S::rdbcompression),
+       "Compress strings in snapshots."},
+      {"rdbchecksum", "", kFixed, yes_no(&S::rdbchecksum),
+       "Write and check the checksum of snapshots."},
+      {"appendonly", "", kLive, choice(&S::appendonly, {"no"}),
+       "Keep an append-only file."},
+
+      // Replication.
+      {"replicaof", "slaveof", kFixed | kManyWords, primary_address(),
+       "The primary to follow. At run time, use the REPLICAOF command."},
+      {"masteruser", "primaryuser", kSecret, text(&S::masteruser),
+       "The user for links to other nodes."},
+      {"masterauth", "primaryauth", kSecret, text(&S::masterauth),
+       "The password for links to other nodes. A primary needs it to hand over."},
+      {"replica-announce-ip", "slave-announce-ip", kLive, text(&S::replica_announce_ip, is_host_name),
+       "The name or address at which the primary can reach this node."},
+      {"replica-announce-port", "slave-announce-port", kLive,
+       number(&S::replica_announce_port, 0, UINT16_MAX),
+       "The port at which the primary can reach this node."},
+      {"replica-announced", "", kLive, yes_no(&S::replica_announced),
+       "Whether Sentinel tells clients of this replica."},
+      {"replica-priority", "slave-priority", kLive, number(&S::replica_priority, 0),
+       "Lower is preferred as the next primary. 0 is never chosen unless named."},
+      {"replica-read-only", "slave-read-only", kLive, yes_no(&S::replica_read_only),
+       "Whether a replica refuses writes."},
+      {"replica-serve-stale-data", "slave-serve-stale-data", kLive,
+       yes_no(&S::replica_serve_stale_data),
+       "Whether a replica serves reads while its link is down."},
+      {"replica-full-sync-buffer-limit", "", kLive, bytes(&S::replica_full_sync_buffer_limit, kMiB),
+       "How much of the stream a replica holds while it loads a Baton primary's snapshot."},
+      {"repl-backlog-size", "", kLive, bytes(&S::repl_backlog_size, 1),
+       "How much of the stream is kept for replicas that reconnect."},
+      {"repl-diskless-sync", "", kLive, yes_no(&S::repl_diskless_sync),
+       "Send snapshots as they are made. With no, they pass through a temporary file."},
+      {"repl-diskless-sync-delay", "", kLive, number(&S::repl_diskless_sync_delay, 0),
+       "Seconds to wait for more replicas to share a snapshot."},
+      {"repl-ping-replica-period", "repl-ping-slave-period", kLive,
+       number(&S::repl_ping_replica_period, 1),
+       "Seconds between a primary's keep-alives."},
+      {"repl-timeout", "", kLive, number(&S::repl_timeout, 1),
+       "Seconds of silence after which either end drops a link."},
+      {"min-replicas-to-write", "min-slaves-to-write", kLive, number(&S::min_replicas_to_write, 0),
+       "Refuse writes with fewer good replicas than this."},
+      {"min-replicas-max-lag", "min-slaves-max-lag", kLive, number(&S::min_replicas_max_lag, 0),
+       "A good replica has acknowledged within so many seconds."},
+
+      // Data.
+      {"databases", "", kFixed, number(&S::databases, 1, 1 << 20),
+       "The number of databases."},
+      {"hash-max-listpack-entries", "hash-max-ziplist-entries", kLive,
+       number(&S::hash_max_listpack_entries, 0, INT64_MAX),
+       "The most fields in a packed hash."},
+      {"hash-max-listpack-value", "hash-max-ziplist-value", kLive,
+       bytes(&S::hash_max_listpack_value, 0),
+       "The longest field or value in a packed hash."},
+      {"list-max-listpack-size", "list-max-ziplist-size", kLive,
+       number(&S::list_max_listpack_size, INT32_MIN),
+       "The elements in a list's node, or with -1 to -5 its size: 4 to 64 KiB."},
+      {"set-max-intset-entries", "", kLive, number(&S::set_max_intset_entries, 0, INT64_MAX),
+       "The most members in a packed set of integers."},
+      {"set-max-listpack-entries", "", kLive, number(&S::set_max_listpack_entries, 0, INT64_MAX),
+       "The most members in any other packed set."},
+      {"set-max-listpack-value", "", kLive, bytes(&S::set_max_listpack_value, 0),
+       "The longest member of a packed set."},
+      {"zset-max-listpack-entries", "zset-max-ziplist-entries", kLive,
+       number(&S::zset_max_listpack_entries, 0, INT64_MAX),
+       "The most members in a packed sorted set."},
+      {"zset-max-listpack-value", "zset-max-ziplist-value", kLive,
+       bytes(&S::zset_max_listpack_value, 0),
+       "The longest member of a packed sorted set."},
+      {"stream-node-max-bytes", "", kLive, bytes(&S::stream_node_max_bytes, 0),
+       "The size of a stream's node. 0 is no limit."},
+      {"stream-node-max-entries", "", kLive, number(&S::stream_node_max_entries, 0, INT64_MAX),
+       "The entries in a stream's node. 0 is no limit."},
+      {"hll-sparse-max-bytes", "", kLive, bytes(&S::hll_sparse_max_bytes, 0),
+       "The size at which a HyperLogLog turns dense."},
+  };
+  // clang-format on
+}
+
+}  // namespace
+
+std::span<const Setting> all_settings() {
+  static const std::vector<Setting> kTable = make_table();
+  return kTable;
+}
+
+const Setting* find_setting(std::string_view name) {
+  if (name.empty()) return nullptr;
+  const auto is_it = [&](std::string_view spelling) { return same_word(spelling, name); };
+  for (const Setting& setting : all_settings()) {
+    if (is_it(setting.name) || std::ranges::any_of(split(setting.aliases, ' '), is_it)) {
+      return &setting;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace baton

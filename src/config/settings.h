@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "base/log.h"
+#include "config/persistence_settings.h"
+#include "config/replication_settings.h"
+#include "config/store_settings.h"
+
+namespace baton {
+
+// Who may use something dangerous.
+enum class Allowed : uint8_t { kNo, kYes, kLocal };
+
+constexpr bool allows(Allowed who, bool is_local) {
+  return who == Allowed::kYes || (who == Allowed::kLocal && is_local);
+}
+
+// Every setting, at its default. Each member is the directive of the same name, and has a row in
+// setting_table.cc. Lower layers are handed only their own part.
+struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings {
+  std::vector<std::string> bind = {"*", "-::*"};
+  std::string unixsocket;
+  unsigned unixsocketperm = 0;
+  int tcp_backlog = 511;
+  int tcp_keepalive = 300;
+  int64_t timeout = 0;
+  size_t maxclients = 10000;
+  size_t client_query_buffer_limit = kGiB;
+
+  bool protected_mode = true;
+  std::string requirepass;
+  Allowed enable_debug_command = Allowed::kNo;
+  Allowed enable_protected_configs = Allowed::kNo;
+
+  log::Level loglevel = log::Level::kNotice;
+  std::string logfile;
+  // Bits in the order of kNotifyLetters.
+  uint32_t notify_keyspace_events = 0;
+  int64_t shutdown_timeout = 10;
+};
+
+// The letters of notify-keyspace-events: one for each EventClass in its order, one for modules,
+// and then the two kinds of channel.
+inline constexpr std::string_view kNotifyLetters = "g$lshzxetmndKE";
+
+constexpr uint32_t notify_bit(char letter) { return 1U << kNotifyLetters.find(letter); }
+
+}  // namespace baton

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "replication/failover/failover.h"
+#include "replication/primary/replicas.h"
+#include "replication/replica/uplink.h"
+
+namespace baton {
+
+// Runs a Failover: turns what happens on sockets and timers into its events, and carries out its
+// actions.
+class Handoff : Pinned {
+ public:
+  // The owner of the node's role.
+  class Roles {
+   public:
+    virtual ~Roles() = default;
+    virtual void begin_handoff() = 0;
+    virtual void step_down(const io::Endpoint& target) = 0;
+    // The connection, if there is one, holds the target's acceptance of PSYNC.
+    virtual void follow_successor(std::shared_ptr<io::Connection> connection) = 0;
+    virtual void step_up() = 0;
+    virtual void end_handoff() = 0;
+  };
+
+  struct Target {
+    // The replica, by what it announces, and where to connect to it.
+    io::Endpoint known_as;
+    io::Endpoint address;
+    // Whether to ask it for its replica-priority, and pass it over if that is 0.
+    bool check_priority = false;
+  };
+
+  struct Order {
+    std::vector<Target> targets;
+    std::optional<Micros> timeout;
+    bool force = false;
+  };
+
+  Handoff(io::Network& network, const ReplicationSettings& settings, EffectLog& log,
+          ReplicationStream& stream, Replicas& replicas, Roles& roles);
+
+  // The replica at `host` and `port`, where the host may also be known by any of `addresses`.
+  Result<std::vector<Target>> find_target(const io::Endpoint& named,
+                                          const std::vector<std::string>& addresses) const;
+  // All that may win when none is named.
+  Result<std::vector<Target>> eligible_targets() const;
+
+  // This node must be a primary, with no handoff running.
+  void start(Order order);
+  void abort() { perform(machine_.abort()); }
+
+  bool running() const { return machine_.state() != Failover::State::kIdle; }
+  Failover::State state() const { return machine_.state(); }
+  Failover::Outcome outcome() const { return machine_.outcome(); }
+  void describe(Info& info) const;
+
+ private:
+  enum class Question : uint8_t { kPriority, kTakeOver, kHistory };
+  struct Link {
+    std::unique_ptr<Uplink> uplink;
+    Question question = Question::kPriority;
+  };
+
+  void perform(const Failover::Actions& actions);
+  void perform(const Failover::Action& action);
+  void seal();
+  void check_progress();
+  void open_link(size_t candidate);
+  void ask(size_t candidate, Question question);
+  void on_answer(size_t candidate, const wire::Answer& answer);
+  Failover::Actions judge_takeover(size_t candidate, const wire::Answer& answer);
+  Failover::Actions failed(size_t candidate, std::string_view why);
+  void finish();
+
+  io::Network& network_;
+  const ReplicationSettings& settings_;
+  EffectLog& log_;
+  ReplicationStream& stream_;
+  Replicas& replicas_;
+  Roles& roles_;
+
+  Failover machine_;
+  io::Task seal_task_;
+  io::Timer timer_;
+  std::vector<Target> targets_;
+  std::vector<Link> links_;
+  // What a replica that is not Baton must acknowledge. Unset until the stream is sealed.
+  std::optional<Offset> stock_goal_;
+  Micros paused_at_ = 0;
+  Micros last_pause_ = 0;
+  uint64_t completed_ = 0;
+};
+
+}  // namespace baton

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "base/info.h"
+#include "persistence/rdb/metadata.h"
+#include "replication/backlog.h"
+#include "replication/effect_log.h"
+
+namespace baton {
+
+// This node's copy of the replication stream: its bytes, and the ids under which they are known.
+// A primary appends its effects. A replica appends what it has applied, byte for byte, so that it
+// can serve replicas of its own, and take over.
+class ReplicationStream final : public EffectSink {
+ public:
+  ReplicationStream();
+
+  const std::string& id() const { return id_; }
+  Offset end() const { return backlog_.end(); }
+  Backlog& backlog() { return backlog_; }
+  // Called after each append.
+  void set_listener(std::function<void()> listener) { listener_ = std::move(listener); }
+
+  void append(std::string_view resp) override;
+
+  // Goes on under a new id. A replica that knows an earlier one can still continue.
+  void continue_as(std::string id);
+  // Starts again from a snapshot's position, with no past.
+  void restart_at(const rdb::StreamPosition& position);
+  // Whether a replica that has reached `offset` under `id` can be sent the rest.
+  bool can_continue(std::string_view id, Offset offset) const;
+
+  // On a replica, the database that the stream has selected at its end.
+  size_t db() const { return db_; }
+  void set_db(size_t db) { db_ = db; }
+  // Nothing until there has been a replica or a primary: offsets do not count until then.
+  std::optional<rdb::StreamPosition> position() const;
+
+  void describe(Info& info, size_t backlog_size) const;
+
+ private:
+  struct PastId {
+    std::string id;
+    Offset end;
+  };
+
+  std::string id_;
+  // Newest first. Redis keeps one; with more, a replica may sleep through several handoffs.
+  std::deque<PastId> past_;
+  Backlog backlog_;
+  size_t db_ = 0;
+  std::function<void()> listener_;
+};
+
+}  // namespace baton

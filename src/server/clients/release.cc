@@ -1,0 +1,52 @@
+#include "server/clients/release.h"
+
+#include <algorithm>
+
+namespace baton {
+
+void Release::set_barrier(Reason reason, const Barrier* barrier) {
+  const auto index = static_cast<size_t>(reason);
+  if (std::exchange(barriers_[index], barrier) == barrier) return;
+  any_barrier_ = std::ranges::any_of(barriers_, [](const Barrier* any) { return any != nullptr; });
+  for (auto& [client, holds] : waiting_) {
+    for (Hold& hold : holds) hold.needs[index] = 0;
+  }
+  advance();
+}
+
+void Release::advance() {
+  for (const auto& [client, holds] : waiting_) {
+    if (is_safe(holds.front().needs)) client->connection->flush_soon();
+  }
+}
+
+void Release::close_waiting_clients() {
+  for (const auto& [client, holds] : waiting_) {
+    client->connection->fail("the outcome of its commands is unknown");
+  }
+}
+
+void Release::hold_or_release(Client& client, uint64_t fresh_from) {
+  Positions needs{};
+  for (size_t i = 0; i < kReasons; ++i) {
+    if (barriers_[i] != nullptr) needs[i] = barriers_[i]->logged();
+  }
+  if (client.connection->queued() > fresh_from && !is_safe(needs)) {
+    waiting_[&client].push_back({.output_from = fresh_from, .needs = needs});
+  }
+  const auto found = waiting_.find(&client);
+  if (found == waiting_.end()) return;
+  std::deque<Hold>& holds = found->second;
+  while (!holds.empty() && is_safe(holds.front().needs)) holds.pop_front();
+  client.connection->hold_from(holds.empty() ? io::Connection::kNoHold : holds.front().output_from);
+  if (holds.empty()) waiting_.erase(found);
+}
+
+bool Release::is_safe(const Positions& needs) const {
+  for (size_t i = 0; i < kReasons; ++i) {
+    if (barriers_[i] != nullptr && barriers_[i]->safe() < needs[i]) return false;
+  }
+  return true;
+}
+
+}  // namespace baton

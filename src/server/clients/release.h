@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <unordered_map>
+
+#include "server/clients/client.h"
+
+namespace baton {
+
+// Something that effects must get past before anyone may hear of them. Both positions only grow.
+class Barrier {
+ public:
+  virtual ~Barrier() = default;
+  // How far effects have been logged, and how far they are safe.
+  virtual uint64_t logged() const = 0;
+  virtual uint64_t safe() const = 0;
+};
+
+// Holds each reply until all that was logged before it is safe: on disk, or on enough replicas.
+// Reads are held too, since they may have seen those writes. With no barrier it holds nothing.
+class Release : Pinned {
+ public:
+  enum class Reason : uint8_t { kDisk, kReplicas };
+
+  // Null lifts it.
+  void set_barrier(Reason reason, const Barrier* barrier);
+  // Call when a barrier's safe() has grown.
+  void advance();
+  // For when what is held will never be safe. An error would mean "not applied", which is unknown.
+  void close_waiting_clients();
+
+  // Call before each write to the client. `fresh_from` is where its output ended the last time.
+  void review(Client& client, uint64_t fresh_from) {
+    if (any_barrier_ || !waiting_.empty()) hold_or_release(client, fresh_from);
+  }
+  void forget(Client& client) { waiting_.erase(&client); }
+
+ private:
+  static constexpr size_t kReasons = 2;
+  using Positions = std::array<uint64_t, kReasons>;
+
+  struct Hold {
+    uint64_t output_from;
+    Positions needs;
+  };
+
+  void hold_or_release(Client& client, uint64_t fresh_from);
+  bool is_safe(const Positions& needs) const;
+
+  std::array<const Barrier*, kReasons> barriers_{};
+  bool any_barrier_ = false;
+  std::unordered_map<Client*, std::deque<Hold>> waiting_;
+};
+
+}  // namespace baton

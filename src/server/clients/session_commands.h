@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "server/clients/clients.h"
+
+namespace baton {
+
+// The commands with which a client opens, shapes and ends its own session.
+class SessionCommands : Pinned {
+ public:
+  SessionCommands(const Settings& settings, Clients& clients);
+
+  Family commands();
+  // For components that keep session state, which RESET must clear.
+  void on_reset(Clients::Hook hook) { reset_hooks_.push_back(std::move(hook)); }
+
+ private:
+  void admit(Client& client);
+  // Replies only if it fails.
+  bool log_in(Client& client, Reply& reply, std::string_view user, std::string_view password) const;
+
+  void auth(Client& client, Call& call);
+  void hello(Client& client, Call& call);
+  void reset(Client& client, Call& call);
+  void quit(Client& client, Call& call);
+
+  const Settings& settings_;
+  Clients& clients_;
+  std::vector<Clients::Hook> reset_hooks_;
+};
+
+}  // namespace baton

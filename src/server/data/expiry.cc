@@ -1,0 +1,71 @@
+#include "server/data/expiry.h"
+
+namespace baton {
+namespace {
+
+constexpr Micros kPeriod = 100 * kMillisecond;
+
+}  // namespace
+
+Expiry::Expiry(io::Loop& loop, Keyspace& keyspace, EffectLog& log,
+               const ReplicationSettings& settings, const Pauses& pauses)
+    : keyspace_(keyspace),
+      log_(log),
+      settings_(settings),
+      pauses_(pauses),
+      sweep_(keyspace),
+      timer_(loop, [this] { run_slice(); }) {
+  timer_.start(kPeriod);
+}
+
+bool Expiry::prepare() {
+  if (!enabled_ || settings_.replicaof || pauses_.writes_paused()) return false;
+  keyspace_.set_time(unix_now());
+  keyspace_.set_expiry_mode(ExpiryMode::kRemove);
+  return true;
+}
+
+void Expiry::run_slice() {
+  const bool more = prepare() && sweep_.run(monotonic_now() + kSlice);
+  log_.commit_singly();
+  timer_.start(more ? 0 : kPeriod);
+}
+
+void Expiry::purge() {
+  if (!prepare()) return;
+  for (size_t index = 0; index < keyspace_.database_count(); ++index) {
+    Database& db = keyspace_.database(index);
+    for (const auto* table :
+         {&db.contents().expiring_keys(), &db.contents().keys_with_expiring_fields()}) {
+      std::vector<Entry*> expired;
+      table->for_each([&](Entry& entry) {
+        if (db.is_expired(entry)) expired.push_back(&entry);
+      });
+      for (Entry* entry : expired) {
+        db.expire(entry, 0);
+        log_.commit();
+      }
+    }
+  }
+}
+
+void Expiry::describe_keyspace(Info& info) const {
+  for (size_t db = 0; db < keyspace_.database_count(); ++db) {
+    const Contents& contents = keyspace_.database(db).contents();
+    if (contents.keys().empty()) continue;
+    const size_t expiring = contents.expiring_keys().size();
+    info.field(fmt::format("db{}", db),
+               fmt::format("keys={},expires={},avg_ttl={}", contents.keys().size(), expiring,
+                           expiring == 0 ? 0 : sweep_.average_ttl(db)));
+  }
+}
+
+void Expiry::describe_stats(Info& info) const {
+  const KeyspaceStats& stats = keyspace_.stats();
+  info.field("expired_keys", stats.expired_keys);
+  info.field("expired_subkeys", stats.expired_fields);
+  info.field("keyspace_hits", stats.hits);
+  info.field("keyspace_misses", stats.misses);
+}
+
+}  // namespace baton

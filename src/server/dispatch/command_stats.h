@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/info.h"
+#include "commands/table.h"
+
+namespace baton {
+
+// Counts of commands and errors, for INFO.
+class CommandStats {
+ public:
+  explicit CommandStats(const CommandTable& table) : table_(table) {}
+
+  void count_call(const Command& command) {
+    ++row(command).calls;
+    ++total_calls_;
+  }
+  void count_time(const Command& command, int64_t nanos) { row(command).nanos += nanos; }
+  // `error` is the reply's text. A refused command did not run, and may be unknown.
+  void count_failure(const Command& command, std::string_view error);
+  void count_refusal(const Command* command, std::string_view error);
+
+  uint64_t total_calls() const { return total_calls_; }
+  void describe_totals(Info& info) const;
+  void describe_commands(Info& info) const;
+  void describe_errors(Info& info) const;
+  void reset();
+
+ private:
+  struct Row {
+    uint64_t calls = 0;
+    int64_t nanos = 0;
+    uint64_t refused = 0;
+    uint64_t failed = 0;
+  };
+
+  Row& row(const Command& command) {
+    if (command.id >= rows_.size()) rows_.resize(table_.all().size());
+    return rows_[command.id];
+  }
+  void count_error(std::string_view error);
+
+  const CommandTable& table_;
+  std::vector<Row> rows_;
+  std::map<std::string, uint64_t, std::less<>> errors_;
+  uint64_t total_calls_ = 0;
+  uint64_t total_errors_ = 0;
+};
+
+}  // namespace baton

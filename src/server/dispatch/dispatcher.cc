@@ -1,0 +1,132 @@
+#include "server/dispatch/dispatcher.h"
+
+#include <algorithm>
+
+#include "base/log.h"
+
+namespace baton {
+namespace {
+
+bool can_serve(const Client& client) {
+  return client.state == Client::State::kReady && client.kind == Client::Kind::kNormal &&
+         client.connection->is_open();
+}
+
+// A web page can make a browser send lines of its choosing to any port, after these.
+bool looks_like_http(Request request) {
+  return same_word(request[0], "POST") || same_word(request[0], "Host:");
+}
+
+}  // namespace
+
+Dispatcher::Dispatcher(const Parts& parts) : parts_(parts) {
+  parts.clients.set_server([this](Client& client) { serve(client); });
+}
+
+void Dispatcher::serve(Client& client) {
+  if (client.running) return;
+  auto batch = spare_batch_ ? std::move(spare_batch_) : std::make_unique<RequestBatch>();
+  parts_.executor.read_clocks();
+  client.active_at = parts_.executor.now();
+  const Micros stop_at = client.active_at + kSlice;
+  while (!parts_.clients.is_congested(client) && serve_batch(client, *batch)) {
+    if (parts_.executor.now() < stop_at) continue;
+    client.connection->wake();
+    break;
+  }
+  client.connection->flush_soon();
+  spare_batch_ = std::move(batch);
+}
+
+// Returns whether there may be more to serve.
+bool Dispatcher::serve_batch(Client& client, RequestBatch& batch) {
+  Buffer& input = client.connection->input();
+  const bool trusted = !parts_.gate.needs_auth(client);
+  client.parser.parse(
+      input.view(), {.longest_bulk = parts_.settings.proto_max_bulk_len, .authenticated = trusted},
+      kBatchSize, batch);
+  if (!client.parser.error().empty()) reject_input(client);
+  const Commands commands = prepare(client, batch);
+  for (size_t i = 0; i < batch.size(); ++i) {
+    if (!batch[i].empty() && !dispatch(client, commands[i], batch[i])) return false;
+    input.consume(batch.wire_size(i));
+    if (!can_serve(client) || parts_.clients.is_congested(client)) return false;
+  }
+  return batch.size() > 0 && !input.empty();
+}
+
+Dispatcher::Commands Dispatcher::prepare(const Client& client, const RequestBatch& batch) const {
+  const auto& keys = parts_.keyspace.database(client.db).contents().keys();
+  Commands commands;
+  std::array<uint64_t, 8 * kBatchSize> hashes;
+  size_t count = 0;
+  for (size_t i = 0; i < batch.size(); ++i) {
+    const Request request = batch[i];
+    commands[i] = request.empty() ? nullptr : parts_.table.find(request);
+    if (commands[i] == nullptr || commands[i]->keys[0].start != 1 || commands[i]->keys[0].counted) {
+      continue;
+    }
+    const KeySpec& spec = commands[i]->keys[0];
+    const size_t end = spec.last == 0 ? std::min<size_t>(2, request.size()) : request.size();
+    if (batch.size() == 1 && end <= 2) break;
+    for (size_t word = 1; word < end && count < hashes.size(); word += size_t(spec.step)) {
+      hashes[count] = hash_bytes(request[word]);
+      keys.prefetch_bucket(hashes[count++]);
+    }
+  }
+  for (size_t i = 0; i < count; ++i) keys.prefetch_item(hashes[i]);
+  return commands;
+}
+
+bool Dispatcher::dispatch(Client& client, const Command* command, Request request) {
+  const Verdict verdict = parts_.gate.judge(client, command, request);
+  client.last_command = command;
+  if (verdict.kind == Verdict::Kind::kHold) {
+    parts_.pauses.hold(client);
+    return false;
+  }
+  if (command == nullptr && client.kind == Client::Kind::kNormal && looks_like_http(request)) {
+    log::warning("Closed a connection that sent HTTP: it may be a cross-protocol attack");
+    parts_.clients.kill(client, "HTTP");
+    return false;
+  }
+
+  const bool skipped = client.replies == Client::Replies::kSkipNext;
+  if (skipped) client.replies = Client::Replies::kOn;
+  const size_t output_before = client.output().size();
+  if (verdict.kind != Verdict::Kind::kRun) {
+    refuse(client, command, verdict);
+  } else if (client.transaction && !command->has(kNotQueued)) {
+    Transactions::enqueue(client, *command, request);
+  } else {
+    parts_.executor.run(client, *command, request);
+    if (client.wants_to_wait) parts_.blocking.block(client, *command, request);
+  }
+  if (skipped || client.replies != Client::Replies::kOn) client.output().truncate(output_before);
+  parts_.blocking.serve_ready();
+  return true;
+}
+
+void Dispatcher::refuse(Client& client, const Command* command, const Verdict& verdict) {
+  std::string error = verdict.error;
+  if (command != nullptr && command->name == "exec") {
+    parts_.transactions.discard(client);
+    if (verdict.kind == Verdict::Kind::kRefuse) {
+      const std::string_view cause = error;
+      error = fmt::format("EXECABORT Transaction discarded because of: {}",
+                          cause.substr(cause.starts_with("ERR ") ? 4 : 0));
+    }
+  } else if (client.transaction) {
+    client.transaction->spoiled = true;
+  }
+  parts_.stats.count_refusal(command, error);
+  client.reply().error(error);
+}
+
+void Dispatcher::reject_input(Client& client) {
+  parts_.stats.count_refusal(nullptr, "ERR");
+  client.reply().error("ERR {}", client.parser.error());
+  parts_.clients.close_after_replies(client);
+}
+
+}  // namespace baton

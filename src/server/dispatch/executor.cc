@@ -1,0 +1,83 @@
+#include "server/dispatch/executor.h"
+
+namespace baton {
+
+void Executor::read_clocks() {
+  nanos_ = monotonic_nanos();
+  unix_minus_monotonic_ = unix_micros() - now();
+}
+
+void Executor::run(Client& client, const Command& command, Request request) {
+  const bool interrupts = std::exchange(in_unit_, true);
+  if (!interrupts) {
+    keyspace_.set_time((now() + unix_minus_monotonic_) / kMillisecond);
+    keyspace_.set_expiry_mode(expiry_mode_for(client, command));
+  }
+  client.running = true;
+  client.may_block = client.kind == Client::Kind::kNormal;
+  call(client, command, request);
+  client.running = client.may_block = false;
+  if (!client.side_output.empty() && client.kind == Client::Kind::kNormal) {
+    client.output().append(std::exchange(client.side_output, {}).view());
+  }
+  if (interrupts) return;
+  in_unit_ = false;
+  const Offset before = stream_.end();
+  log_.commit();
+  if (stream_.end() != before) client.write_offset = stream_.end();
+}
+
+void Executor::run_nested(Client& client, const Command& command, Request request) {
+  client.may_block = false;
+  keyspace_.set_expiry_mode(expiry_mode_for(client, command));
+  call(client, command, request);
+}
+
+ExpiryMode Executor::expiry_mode_for(const Client& client, const Command& command) const {
+  if (client.replays) return ExpiryMode::kIgnore;
+  // A command that may write has passed the gate, and so came before any pause that is in force.
+  if (command.has(kWrite)) return ExpiryMode::kRemove;
+  return settings_.replicaof || pauses_.writes_paused() ? ExpiryMode::kHide : ExpiryMode::kRemove;
+}
+
+void Executor::call(Client& client, const Command& command, Request request) {
+  const size_t db = client.db;
+  const bool is_rerun = client.state == Client::State::kBlocked;
+  const uint64_t changes_before = keyspace_.changes();
+  const int64_t started = nanos_;
+  keyspace_.set_touching(!client.no_touch);
+
+  Call call{.spec = command,
+            .args = {request, command.parent == nullptr ? 1U : 2U},
+            .reply = client.reply(),
+            .keyspace = keyspace_,
+            .db = keyspace_.database(db),
+            .log = {log_, db},
+            .caller = client,
+            .owner = command.owner};
+  const Reply::Mark start = call.reply.mark();
+  command.handler(call);
+  if (command.has(kWrite | kMayReplicate) && keyspace_.changes() != changes_before &&
+      !call.log.replaced()) {
+    log_.add(db, request);
+  }
+
+  nanos_ = monotonic_nanos();
+  if (!is_rerun) stats_.count_call(command);
+  stats_.count_time(command, nanos_ - started);
+  if (call.reply.since(start).starts_with('-'))
+    note_failure(client, command, call.reply.since(start));
+  for (CommandObserver* observer : observers_) {
+    observer->after_command(client, command, request, nanos_ - started);
+  }
+}
+
+void Executor::note_failure(const Client& client, const Command& command, std::string_view reply) {
+  const std::string_view error = trim(reply.substr(1));
+  stats_.count_failure(command, error);
+  if (client.replays && replay_error_.empty()) {
+    replay_error_ = fmt::format("'{}' gave {}", command.name, error.substr(0, 200));
+  }
+}
+
+}  // namespace baton

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "replication/effect_log.h"
+#include "replication/stream.h"
+#include "server/dispatch/command_stats.h"
+#include "server/dispatch/pauses.h"
+
+namespace baton {
+
+// Hears of each command that has run, also inside transactions and scripts.
+class CommandObserver {
+ public:
+  virtual ~CommandObserver() = default;
+  virtual void after_command(Client& client, const Command& command, Request request,
+                             int64_t nanos) = 0;
+};
+
+// Runs commands that have passed the gate, and logs their effects.
+class Executor : Pinned {
+ public:
+  Executor(Keyspace& keyspace, EffectLog& log, const ReplicationStream& stream,
+           const ReplicationSettings& settings, const Pauses& pauses, CommandStats& stats)
+      : keyspace_(keyspace),
+        log_(log),
+        stream_(stream),
+        settings_(settings),
+        pauses_(pauses),
+        stats_(stats) {}
+
+  // An observer costs every command a call, so add it only while it has work.
+  void add_observer(CommandObserver& observer) { observers_.push_back(&observer); }
+  void remove_observer(CommandObserver& observer) { std::erase(observers_, &observer); }
+
+  // Call before a run of commands. After that one reading of the clock a command is enough, since
+  // the end of each is the start of the next.
+  void read_clocks();
+  Micros now() const { return nanos_ / 1000; }
+
+  // Runs a command as one atomic unit.
+  void run(Client& client, const Command& command, Request request);
+  // Runs a command within the unit of another: of a transaction, or a script.
+  void run_nested(Client& client, const Command& command, Request request);
+
+  // The first error that a replayed command has given since the last call.
+  std::string take_replay_error() { return std::exchange(replay_error_, {}); }
+
+ private:
+  ExpiryMode expiry_mode_for(const Client& client, const Command& command) const;
+  void call(Client& client, const Command& command, Request request);
+  void note_failure(const Client& client, const Command& command, std::string_view reply);
+
+  Keyspace& keyspace_;
+  EffectLog& log_;
+  const ReplicationStream& stream_;
+  const ReplicationSettings& settings_;
+  const Pauses& pauses_;
+  CommandStats& stats_;
+  std::vector<CommandObserver*> observers_;
+  int64_t nanos_ = 0;
+  int64_t unix_minus_monotonic_ = 0;
+  // A command is running. Others can then run only while a busy script polls for events.
+  bool in_unit_ = false;
+  std::string replay_error_;
+};
+
+}  // namespace baton

@@ -1,0 +1,113 @@
+#include "server/dispatch/gate.h"
+
+namespace baton {
+namespace {
+
+using Kind = Verdict::Kind;
+
+constexpr std::string_view kReadOnlyReplica =
+    "READONLY You can't write against a read only replica.";
+
+Verdict refuse(std::string_view error) {
+  return {.kind = Kind::kRefuse, .error = std::string(error)};
+}
+
+}  // namespace
+
+Verdict Gate::judge(const Client& client, const Command* command, Request request) const {
+  if (command == nullptr) return refuse(unknown_command_error(table_, request));
+  if (!command->accepts(request.size())) return refuse(wrong_arity_error(*command));
+  if (client.replays) return {};
+  if (const auto error = check_caller(client, *command); !error.empty()) return refuse(error);
+  if (client.subscriptions > 0 && client.protocol == Protocol::kResp2 &&
+      !command->has(kWhileSubscribed)) {
+    return refuse(
+        fmt::format("ERR Can't execute '{}': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / "
+                    "PING / QUIT / RESET are allowed in this context",
+                    command->name));
+  }
+
+  const Nature nature = nature_of(client, *command);
+  if (loading_ && !nature.all_are(kLoading)) {
+    return refuse("LOADING Redis is loading the dataset in memory");
+  }
+  // What a paused write may do is decided when the pause ends: the role may have changed by then.
+  const bool paused =
+      nature.is(kWrite | kMayReplicate) ? pauses_.writes_paused() : pauses_.everything_paused();
+  if (paused && (node_.is_primary() || node_.handoff().running())) return {.kind = Kind::kHold};
+  if (!node_.is_primary()) {
+    Verdict verdict = judge_as_replica(client, nature);
+    if (verdict.kind != Kind::kRun) return verdict;
+  }
+  if (paused) return {.kind = Kind::kHold};
+  if (const auto error = nature.is(kWrite) ? check_write() : ""; !error.empty())
+    return refuse(error);
+  return {};
+}
+
+// A transaction can change the role halfway through.
+Verdict Gate::judge_nested(const Client& client, const Command& command,
+                           Request /*request*/) const {
+  if (client.replays) return {};
+  if (command.has(kWrite) && !node_.is_primary() && settings_.replica_read_only) {
+    return refuse(kReadOnlyReplica);
+  }
+  return {};
+}
+
+Gate::Nature Gate::nature_of(const Client& client, const Command& command) {
+  if (client.transaction && command.has(kNotQueued) && command.name == "exec") {
+    return {.any = client.transaction->any_flags, .all = client.transaction->all_flags};
+  }
+  return {.any = command.flags, .all = command.flags};
+}
+
+std::string_view Gate::check_caller(const Client& client, const Command& command) const {
+  if (needs_auth(client) && !command.has(kNoAuth)) return "NOAUTH Authentication required.";
+  if (command.has(kProtected) && !allows(settings_.enable_debug_command, client.is_local)) {
+    return "ERR DEBUG command not allowed. If the enable-debug-command option is set to \"local\", "
+           "you can run it from a local connection, otherwise you need to set this option in the "
+           "configuration file, and then restart the server.";
+  }
+  if (client.transaction && command.has(kNoMulti)) {
+    return "ERR Command not allowed inside a transaction";
+  }
+  return {};
+}
+
+Verdict Gate::judge_as_replica(const Client& client, Nature nature) const {
+  // Until the target has accepted, it is a replica too, and would send the client straight back.
+  const bool unsettled = node_.handoff().running();
+  const bool for_primary =
+      nature.is(kWrite) || (nature.is(kUsesData) && !client.reads_from_replica);
+  if (client.follows_redirects && for_primary) {
+    if (unsettled) return {.kind = Kind::kHold};
+    return {.kind = Kind::kRedirect, .error = redirect_error(node_.primary())};
+  }
+  if (nature.is(kWrite) && settings_.replica_read_only) return refuse(kReadOnlyReplica);
+  if (!settings_.replica_serve_stale_data && !node_.link().is_up() && !nature.all_are(kStale)) {
+    if (unsettled) return {.kind = Kind::kHold};
+    return refuse(
+        "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
+  }
+  return {};
+}
+
+std::string_view Gate::check_write() const {
+  if (saver_.refuses_writes()) {
+    return "MISCONF Writes are refused because the last snapshot could not be saved to disk "
+           "(stop-writes-on-bgsave-error). The log has the cause.";
+  }
+  if (node_.is_primary() && settings_.min_replicas_to_write > 0 &&
+      settings_.min_replicas_max_lag > 0 &&
+      node_.replicas().count_good() < settings_.min_replicas_to_write) {
+    return "NOREPLICAS Not enough good replicas to write.";
+  }
+  return {};
+}
+
+std::string redirect_error(const io::Endpoint& primary) {
+  return fmt::format("REDIRECT {}:{}", primary.host, primary.port);
+}
+
+}  // namespace baton

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "commands/table.h"
+#include "persistence/saver.h"
+#include "replication/node.h"
+#include "server/dispatch/pauses.h"
+
+namespace baton {
+
+struct Verdict {
+  enum class Kind : uint8_t { kRun, kHold, kRefuse, kRedirect };
+
+  Kind kind = Kind::kRun;
+  // The reply for the last two.
+  std::string error;
+};
+
+// The one place that decides whether a command runs now, waits, or is sent away. A refusal always
+// means that the command did not run.
+class Gate : Pinned {
+ public:
+  Gate(const Settings& settings, const CommandTable& table, Node& node, const Pauses& pauses,
+       const Saver& saver)
+      : settings_(settings), table_(table), node_(node), pauses_(pauses), saver_(saver) {}
+
+  // `command` is null if the table does not know the request.
+  Verdict judge(const Client& client, const Command* command, Request request) const;
+  // For a command inside a transaction or script that is running already.
+  Verdict judge_nested(const Client& client, const Command& command, Request request) const;
+
+  bool needs_auth(const Client& client) const {
+    return !client.authenticated && !settings_.requirepass.empty();
+  }
+  void set_loading(bool loading) { loading_ = loading; }
+
+ private:
+  // What a command amounts to: EXEC is all that it will run.
+  struct Nature {
+    bool is(CommandFlags flags) const { return (any & flags) != 0; }
+    bool all_are(CommandFlags flags) const { return (all & flags) != 0; }
+
+    CommandFlags any;
+    CommandFlags all;
+  };
+
+  static Nature nature_of(const Client& client, const Command& command);
+  std::string_view check_caller(const Client& client, const Command& command) const;
+  Verdict judge_as_replica(const Client& client, Nature nature) const;
+  std::string_view check_write() const;
+
+  const Settings& settings_;
+  const CommandTable& table_;
+  Node& node_;
+  const Pauses& pauses_;
+  const Saver& saver_;
+  bool loading_ = false;
+};
+
+std::string redirect_error(const io::Endpoint& primary);
+
+}  // namespace baton

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "server/clients/clients.h"
+
+namespace baton {
+
+// Who wants what paused, and the clients that wait for it. Each owner has a pause of its own, so
+// none can lift or prolong another's.
+class Pauses : Pinned {
+ public:
+  enum class Owner : uint8_t { kClientPause, kHandoff, kShutdown };
+  enum class Scope : uint8_t { kNothing, kWrites, kEverything };
+
+  Pauses(io::Loop& loop, Clients& clients);
+
+  void set(Owner owner, Scope scope);
+  // CLIENT PAUSE. Another while one is in force can only widen and lengthen it.
+  void pause_for(Scope scope, Micros duration);
+  // Called whenever a pause has narrowed or ended.
+  void on_relax(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
+
+  // While writes are paused, nothing may enter the effect log.
+  bool writes_paused() const { return widest_ >= Scope::kWrites; }
+  bool everything_paused() const { return widest_ == Scope::kEverything; }
+  Scope scope_of(Owner owner) const { return scopes_[static_cast<size_t>(owner)]; }
+
+  // The client's next command goes through the gate again when something has changed.
+  void hold(Client& client);
+  void wake_held();
+
+ private:
+  Clients& clients_;
+  std::array<Scope, 3> scopes_{};
+  Scope widest_ = Scope::kNothing;
+  io::Timer timer_;
+  Micros client_pause_end_ = 0;
+  // By id, in the order they came.
+  std::vector<uint64_t> held_;
+  std::vector<std::function<void()>> listeners_;
+};
+
+}  // namespace baton

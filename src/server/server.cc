@@ -1,0 +1,232 @@
+#include "server/server.h"
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "base/log.h"
+#include "base/version.h"
+#include "commands/families.h"
+#include "server/admin/client_admin.h"
+#include "server/admin/config_commands.h"
+#include "server/admin/debug_commands.h"
+#include "server/admin/info_command.h"
+#include "server/admin/misc_commands.h"
+#include "server/admin/vitals.h"
+#include "server/clients/session_commands.h"
+#include "server/dispatch/key_events.h"
+#include "server/dispatch/replay.h"
+#include "server/listeners.h"
+#include "server/roles/demotion.h"
+#include "server/roles/role_commands.h"
+#include "server/roles/waits.h"
+#include "server/shutdown.h"
+
+namespace baton {
+namespace {
+
+// Makes the components and introduces them to each other. It has no logic of its own, and no
+// component knows of it.
+class Server : Pinned {
+ public:
+  Server(Settings settings, std::string config_file)
+      : config_(std::move(settings), std::move(config_file)) {
+    keyspace_.set_observer(key_events_);
+    add_commands();
+    add_info();
+    add_resets();
+    add_reactions();
+  }
+
+  Result<> run();
+
+ private:
+  void add_commands();
+  void add_info();
+  void add_resets();
+  void add_reactions();
+  Result<> enter_directory();
+  Result<> install(rdb::Loaded loaded);
+  rdb::Metadata metadata() const;
+  void on_loaded(const std::optional<rdb::StreamPosition>& position);
+
+  Config config_;
+  const Settings& settings_ = config_.settings();
+  io::Loop loop_;
+  io::Network network_{loop_};
+  io::Worker freeing_thread_{loop_};
+  io::Worker disk_thread_{loop_};
+  Disk disk_{io::real_file_system(), disk_thread_};
+
+  // Data.
+  Keyspace keyspace_{settings_, [this](std::shared_ptr<void> garbage) {
+                       freeing_thread_.post([last_owner = std::move(garbage)] {});
+                     }};
+  EffectLog log_;
+  Snapshotter snapshotter_{loop_, keyspace_, settings_, [this] { return metadata(); }};
+  Saver saver_{loop_, disk_, keyspace_, snapshotter_, settings_};
+  Replay::Install installer_ = [this](rdb::Loaded loaded) { return install(std::move(loaded)); };
+  Storage storage_{loop_, disk_, settings_, saver_, installer_};
+
+  // Clients, and the path of their requests. The primary is a client too, which makes a circle:
+  // these two only keep the references that they are given.
+  CommandTable table_;
+  CommandStats stats_{table_};
+  Release release_;
+  Clients clients_{loop_, settings_, release_};
+  Pauses pauses_{loop_, clients_};
+  Replay replay_{clients_, dispatcher_, executor_, pauses_, installer_};
+  Node node_{{network_, disk_, keyspace_, snapshotter_, log_, replay_}, config_.edit(), settings_};
+  Gate gate_{settings_, table_, node_, pauses_, saver_};
+  Executor executor_{keyspace_, log_, node_.stream(), settings_, pauses_, stats_};
+  Blocking blocking_{loop_, keyspace_, clients_, executor_, pauses_};
+  Watches watches_{keyspace_, clients_};
+  Transactions transactions_{executor_, gate_, watches_};
+  Dispatcher dispatcher_{{settings_, table_, keyspace_, clients_, gate_, pauses_, executor_,
+                          transactions_, blocking_, stats_}};
+  PubSub pubsub_{clients_};
+  KeyEvents key_events_{settings_, log_, watches_, blocking_, pubsub_};
+  Expiry expiry_{loop_, keyspace_, log_, settings_, pauses_};
+
+  // Roles.
+  Waits waits_{node_, blocking_};
+  Demotion demotion_{node_, clients_, pauses_, blocking_};
+  RoleCommands role_commands_{network_, node_, clients_, blocking_};
+
+  // Administration.
+  SessionCommands session_commands_{settings_, clients_};
+  ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_};
+  ConfigCommands config_commands_{config_};
+  DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
+  InfoCommand info_;
+  Vitals vitals_{loop_, config_};
+  Shutdown shutdown_{{loop_, settings_, node_, saver_, pauses_, blocking_}};
+  Listeners listeners_{loop_, settings_,
+                       [this](io::Descriptor socket) { clients_.accept(std::move(socket)); }};
+};
+
+void Server::add_commands() {
+  add_data_commands(table_);
+  for (const Family& family : {
+           session_commands_.commands(),
+           client_admin_.commands(),
+           transactions_.commands(),
+           pubsub_.commands(),
+           role_commands_.commands(),
+           waits_.commands(),
+           storage_.commands(),
+           config_commands_.commands(),
+           debug_commands_.commands(),
+           info_.commands(),
+           shutdown_.commands(),
+           misc_commands(),
+       }) {
+    table_.add(family);
+  }
+}
+
+void Server::add_info() {
+  using enum InfoCommand::Section;
+  info_.add(kServer, [this](Info& info) { vitals_.describe_server(info); });
+  info_.add(kClients, [this](Info& info) { clients_.describe(info); });
+  info_.add(kClients, [this](Info& info) { blocking_.describe(info); });
+  info_.add(kMemory, [this](Info& info) { vitals_.describe_memory(info); });
+  info_.add(kPersistence, [this](Info& info) { storage_.describe(info); });
+  info_.add(kStats, [this](Info& info) { clients_.describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { stats_.describe_totals(info); });
+  info_.add(kStats, [this](Info& info) { node_.replicas().describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { expiry_.describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { pubsub_.describe(info); });
+  info_.add(kReplication, [this](Info& info) { node_.describe(info); });
+  info_.add(kCpu, Vitals::describe_cpu);
+  info_.add(kCommandStats, [this](Info& info) { stats_.describe_commands(info); });
+  info_.add(kErrorStats, [this](Info& info) { stats_.describe_errors(info); });
+  info_.add(kCluster, [](Info& info) { info.field("cluster_enabled", false); });
+  info_.add(kKeyspace, [this](Info& info) { expiry_.describe_keyspace(info); });
+}
+
+void Server::add_resets() {
+  session_commands_.on_reset([this](Client& client) {
+    transactions_.discard(client);
+    pubsub_.unsubscribe_all(client);
+  });
+  config_commands_.on_reset_stats([this] {
+    stats_.reset();
+    clients_.reset_stats();
+    node_.replicas().reset_stats();
+    keyspace_.stats() = {};
+  });
+}
+
+void Server::add_reactions() {
+  config_.on_change({"port", "bind"}, [this] { return listeners_.reopen_tcp(); });
+  config_.on_change({"dir"}, [this] { return enter_directory(); });
+  config_.on_change({"loglevel"}, [this]() -> Result<> {
+    log::set_level(settings_.loglevel);
+    return {};
+  });
+  config_.on_change({"replica-priority"}, [this]() -> Result<> {
+    node_.link().report();
+    return {};
+  });
+}
+
+Result<> Server::enter_directory() {
+  std::error_code error;
+  std::filesystem::current_path(settings_.dir, error);
+  if (error) return fail("cannot enter dir '{}': {}", settings_.dir, error.message());
+  config_.edit().dir = std::filesystem::current_path(error);
+  return {};
+}
+
+Result<> Server::install(rdb::Loaded loaded) {
+  keyspace_.adopt(std::move(loaded.dataset));
+  return {};
+}
+
+rdb::Metadata Server::metadata() const { return {.position = node_.position()}; }
+
+void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
+  node_.start(position);
+  expiry_.purge();
+  gate_.set_loading(false);
+  shutdown_.mark_loaded();
+  log::notice("Ready to accept connections");
+}
+
+Result<> Server::run() {
+  if (auto entered = enter_directory(); !entered) return entered;
+  log::set_level(settings_.loglevel);
+  if (!log::set_file(settings_.logfile)) {
+    return fail("cannot open logfile '{}': {}", settings_.logfile, error_text(errno));
+  }
+  log::notice("Baton {} is starting on port {}", baton_version(), settings_.port);
+  Result<> outcome = listeners_.open();
+  if (!outcome) return outcome;
+
+  gate_.set_loading(true);
+  storage_.load([&](const Result<std::optional<rdb::StreamPosition>>& position) {
+    if (position) return on_loaded(*position);
+    outcome = position.failure();
+    loop_.stop();
+  });
+  loop_.run();
+  listeners_.close();
+  disk_thread_.drain();
+  return outcome;
+}
+
+}  // namespace
+
+void run_server(Settings settings, std::string config_file) {
+  Server server(std::move(settings), std::move(config_file));
+  const Result<> outcome = server.run();
+  if (outcome) {
+    log::notice("Baton is now ready to exit, bye bye");
+  } else {
+    log::warning("Fatal: {}", outcome.message());
+  }
+  // Freeing every key first would only keep the operator waiting.
+  std::exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
+}  // namespace baton
