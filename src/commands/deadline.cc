@@ -54,4 +54,21 @@ UnixMs DeadlineOption::resolve(Call& call) const {
   return deadline.value_or(kNever);
 }
 
+bool DeadlineConditions::take(Args& args) {
+  if (args.take("NX")) return if_none = true;
+  if (args.take("XX")) return if_any = true;
+  if (args.take("GT")) return if_later = true;
+  if (args.take("LT")) return if_earlier = true;
+  return false;
+}
+
+void DeadlineConditions::check(Args& args) const {
+  if (if_none && (if_any || if_later || if_earlier)) {
+    args.fail("ERR NX and XX, GT or LT options at the same time are not compatible");
+  }
+  if (if_later && if_earlier) {
+    args.fail("ERR GT and LT options at the same time are not compatible");
+  }
+}
+
 }  // namespace baton

@@ -31,4 +31,21 @@ struct DeadlineOption {
   std::string_view amount;
 };
 
+// NX, XX, GT and LT, as EXPIRE and HEXPIRE take them.
+struct DeadlineConditions {
+  // Consumes one, if that is next.
+  bool take(Args& args);
+  // Fails the arguments if the conditions contradict each other.
+  void check(Args& args) const;
+  bool allow(UnixMs current, UnixMs proposed) const {
+    return (!if_none || current == kNever) && (!if_any || current != kNever) &&
+           (!if_later || proposed > current) && (!if_earlier || proposed < current);
+  }
+
+  bool if_none = false;
+  bool if_any = false;
+  bool if_later = false;
+  bool if_earlier = false;
+};
+
 }  // namespace baton

@@ -7,6 +7,11 @@ namespace baton {
 // Each is defined at the end of the file that implements its commands.
 Family string_commands();
 Family counter_commands();
+Family bitmap_commands();
+Family bitop_commands();
+Family bitfield_commands();
+Family hyperloglog_commands();
+Family lcs_commands();
 Family key_commands();
 Family expiry_commands();
 Family database_commands();
@@ -14,6 +19,9 @@ Family sort_commands();
 Family transfer_commands();
 Family list_commands();
 Family list_pop_commands();
+Family hash_read_commands();
+Family hash_write_commands();
+Family hash_expiry_commands();
 Family set_commands();
 Family set_algebra_commands();
 Family sorted_set_member_commands();
@@ -34,6 +42,11 @@ void add_data_commands(CommandTable& table) {
   for (const auto family : {
            string_commands,
            counter_commands,
+           bitmap_commands,
+           bitop_commands,
+           bitfield_commands,
+           hyperloglog_commands,
+           lcs_commands,
            key_commands,
            expiry_commands,
            database_commands,
@@ -41,6 +54,9 @@ void add_data_commands(CommandTable& table) {
            transfer_commands,
            list_commands,
            list_pop_commands,
+           hash_read_commands,
+           hash_write_commands,
+           hash_expiry_commands,
            set_commands,
            set_algebra_commands,
            sorted_set_member_commands,

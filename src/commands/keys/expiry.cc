@@ -4,46 +4,17 @@
 namespace baton {
 namespace {
 
-struct Conditions {
-  explicit Conditions(Args options) {
-    while (options.more()) {
-      if (options.take("NX")) {
-        if_none = true;
-      } else if (options.take("XX")) {
-        if_any = true;
-      } else if (options.take("GT")) {
-        if_later = true;
-      } else if (options.take("LT")) {
-        if_earlier = true;
-      } else {
-        options.fail(fmt::format("ERR Unsupported option {}", options.peek()));
-      }
-    }
-    if (if_none && (if_any || if_later || if_earlier)) {
-      options.fail("ERR NX and XX, GT or LT options at the same time are not compatible");
-    }
-    if (if_later && if_earlier) {
-      options.fail("ERR GT and LT options at the same time are not compatible");
-    }
-    error = options.error();
-  }
-
-  bool allow(UnixMs current, UnixMs proposed) const {
-    return (!if_none || current == kNever) && (!if_any || current != kNever) &&
-           (!if_later || proposed > current) && (!if_earlier || proposed < current);
-  }
-
-  bool if_none = false;
-  bool if_any = false;
-  bool if_later = false;
-  bool if_earlier = false;
-  std::string error;
-};
-
 template <TimeForm kForm>
 void expire(Call& call) {
-  const Conditions conditions(Args(call.args.all(), 3));
-  if (!conditions.error.empty()) return call.reply.error(conditions.error);
+  DeadlineConditions conditions;
+  Args options(call.args.all(), 3);
+  while (options.more()) {
+    if (!conditions.take(options)) {
+      options.fail(fmt::format("ERR Unsupported option {}", options.peek()));
+    }
+  }
+  conditions.check(options);
+  if (options.failed()) return call.reply.error(options.error());
   const auto key = call.args.next();
   const auto parsed = to_deadline(call.args.integer(), kForm, call.keyspace.now());
   if (!parsed) refuse_deadline(call);

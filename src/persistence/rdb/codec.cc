@@ -15,6 +15,7 @@ constexpr std::array kCodecs = {
     std::pair{ValueType::kList, &kListCodec},
     std::pair{ValueType::kSet, &kSetCodec},
     std::pair{ValueType::kSortedSet, &kSortedSetCodec},
+    std::pair{ValueType::kHash, &kHashCodec},
     std::pair{ValueType::kStream, &kStreamCodec},
 };
 

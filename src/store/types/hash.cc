@@ -25,6 +25,21 @@ bool is_short(const Field& field, const StoreSettings& settings) {
 
 }  // namespace
 
+Hash::Lottery::Lottery(const Hash& hash, UnixMs now)
+    : now_(now), table_(hash.table_to_draw_from(hash.count(now))) {
+  if (table_ != nullptr) return;
+  hash.for_each([&](const Field& field) { copies_.push_back(FieldRecord::make(field)); }, now);
+  BATON_CHECK(!copies_.empty());
+}
+
+Field Hash::Lottery::draw() const {
+  if (table_ == nullptr) return copies_[random_below(copies_.size())]->field();
+  for (;;) {
+    const Field field = table_->random().field();
+    if (field.deadline >= now_) return field;
+  }
+}
+
 std::unique_ptr<Hash> Hash::from_pairs(Listpack pairs, const StoreSettings& settings) {
   if (pairs.size() % 2 != 0) return nullptr;
   auto hash = std::make_unique<Hash>();
@@ -89,22 +104,6 @@ void Hash::sample(size_t count, UnixMs now, FieldVisitor visit) const {
     visit(field);
   };
   for_each(offer, now);
-}
-
-void Hash::draw(UnixMs now, FunctionRef<bool(const Field&)> visit) const {
-  const size_t alive = count(now);
-  BATON_CHECK(alive > 0);
-  if (const FieldTable* table = table_to_draw_from(alive)) {
-    for (;;) {
-      const Field field = table->random().field();
-      if (field.deadline >= now && !visit(field)) return;
-    }
-  }
-  std::vector<Allocated<FieldRecord>> copies;
-  copies.reserve(alive);
-  for_each([&](const Field& field) { copies.push_back(FieldRecord::make(field)); }, now);
-  while (visit(copies[random_below(alive)]->field())) {
-  }
 }
 
 std::optional<UnixMs> Hash::put(Field field, const StoreSettings& settings) {

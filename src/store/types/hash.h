@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "config/store_settings.h"
 #include "store/types/hash/field_table.h"
@@ -23,6 +24,19 @@ class Hash final : public Value {
   // A `now` at which no field has expired.
   static constexpr UnixMs kSeeAll = INT64_MIN;
 
+  // Draws fields at random, in constant time each, from a hash that has some and does not change.
+  class Lottery {
+   public:
+    Lottery(const Hash& hash, UnixMs now);
+    Field draw() const;
+
+   private:
+    UnixMs now_;
+    const FieldTable* table_;
+    // Stand in for the table, if there is none to draw from.
+    std::vector<Allocated<FieldRecord>> copies_;
+  };
+
   Hash() = default;
   // From names and values in turn. Null if a name has no value or comes twice.
   static std::unique_ptr<Hash> from_pairs(Listpack pairs, const StoreSettings& settings);
@@ -39,8 +53,6 @@ class Hash final : public Value {
 
   // Visits `count` different fields, or all there are. Every choice is equally likely.
   void sample(size_t count, UnixMs now, FieldVisitor visit) const;
-  // Draws fields, which may repeat, for as long as `visit` returns true. There must be some.
-  void draw(UnixMs now, FunctionRef<bool(const Field& field)> visit) const;
 
   // Returns the deadline of the field that it replaced, expired or not. `field` must not view this
   // hash.
