@@ -19,7 +19,8 @@ endif()
 find_program(CCACHE ccache)
 if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER
-      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 CCACHE_DEPEND=1 ${CCACHE})
+      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 CCACHE_DEPEND=1
+      "CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime" ${CCACHE})
 endif()
 
 find_program(MOLD mold)
@@ -31,3 +32,22 @@ endif()
 cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 set_property(GLOBAL PROPERTY JOB_POOLS compile=${cores})
 set(CMAKE_JOB_POOL_COMPILE compile)
+
+# Parsing the standard library is a third of an unoptimized build. baton_precompile(TARGET) has a
+# target share one precompiled copy. The linter builds without it, and so finds missing includes.
+if(CMAKE_BUILD_TYPE STREQUAL Debug)
+  file(CONFIGURE OUTPUT precompiled.cc CONTENT "")
+  add_library(precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cc)
+  target_compile_definitions(precompiled PRIVATE FMT_SHARED)
+  target_precompile_headers(
+    precompiled PRIVATE <algorithm> <array> <charconv> <chrono> <cmath> <condition_variable> <deque>
+    <functional> <list> <map> <memory> <mutex> <optional> <random> <set> <span> <sstream> <string>
+    <thread> <unordered_map> <unordered_set> <variant> <vector> <fmt/core.h> <tl/expected.hpp>)
+endif()
+
+function(baton_precompile target)
+  if(TARGET precompiled)
+    target_compile_definitions(${target} PRIVATE FMT_SHARED)
+    target_precompile_headers(${target} REUSE_FROM precompiled)
+  endif()
+endfunction()

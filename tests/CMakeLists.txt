@@ -13,6 +13,7 @@ function(baton_tests kind)
   target_include_directories(${kind}-tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(${kind}-tests PRIVATE ${ARGN} doctest::doctest)
   target_compile_definitions(${kind}-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+  baton_precompile(${kind}-tests)
 
   list(FILTER sources INCLUDE REGEX "_test\\.cc$")
   foreach(source IN LISTS sources)
