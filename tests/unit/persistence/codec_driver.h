@@ -7,6 +7,7 @@
 #include <string>
 
 #include "persistence/rdb/codec.h"
+#include "store/containers/listpack.h"
 
 // Runs a codec on one value, as saving and loading do.
 namespace baton::codec_driver {
@@ -18,13 +19,14 @@ struct Saved {
   size_t largest_part = 0;
 };
 
-inline Saved save(const Value& value, bool compress = false) {
+inline Saved save(const Value& value, bool compress = false,
+                  rdb::Version version = rdb::kBaseVersion) {
   const rdb::Codec& codec = rdb::codec_for(value.type());
-  Saved saved{.type = codec.type_of(value, rdb::kBaseVersion)};
+  Saved saved{.type = codec.type_of(value, version)};
   rdb::WriteCursor cursor;
   for (bool more = true; more; ++saved.parts) {
     Buffer part;
-    rdb::Writer out(part, rdb::kBaseVersion, compress);
+    rdb::Writer out(part, version, compress);
     more = codec.write_part(value, cursor, out);
     saved.bytes += part.view();
     saved.largest_part = std::max(saved.largest_part, part.size());
@@ -45,6 +47,13 @@ inline std::string blob(std::string_view bytes) {
   return payload([&](rdb::Writer& out) { out.string(bytes); });
 }
 
+// A payload that is one listpack.
+inline std::string listpack(std::initializer_list<std::string_view> elements) {
+  Listpack packed;
+  for (const std::string_view element : elements) packed.append(element);
+  return blob(packed.bytes());
+}
+
 struct Loaded {
   std::unique_ptr<Value> value;
   std::string problem;
@@ -58,11 +67,11 @@ struct Loaded {
 
 // The bytes arrive `at_once` at a time.
 inline Loaded load(rdb::Type type, std::string_view bytes, const StoreSettings& settings = {},
-                   size_t at_once = SIZE_MAX) {
-  const auto decoder = rdb::decoder_for(type, rdb::kBaseVersion, settings);
+                   size_t at_once = SIZE_MAX, rdb::Version version = rdb::kBaseVersion) {
+  const auto decoder = rdb::decoder_for(type, version, settings);
   size_t used = 0;
   for (size_t arrived = std::min(at_once, bytes.size());;) {
-    rdb::Reader in(bytes.substr(used, arrived - used), rdb::kBaseVersion);
+    rdb::Reader in(bytes.substr(used, arrived - used), version);
     auto value = decoder->step(in);
     if (!in.damage().empty()) return {.problem = in.damage()};
     if (in.truncated() && arrived == bytes.size()) return {.problem = "truncated"};

@@ -24,12 +24,6 @@ std::string intset(uint32_t width, uint32_t count, std::initializer_list<int16_t
   }));
 }
 
-std::string listpack(std::initializer_list<std::string_view> members) {
-  Listpack packed;
-  for (const std::string_view member : members) packed.append(member);
-  return blob(packed.bytes());
-}
-
 TEST_CASE("a set survives saving, in types that Redis 7.0 reads") {
   for (const std::string prefix : {"", "m"}) {
     for (const int count : {1, 100, 20000}) {
