@@ -29,9 +29,11 @@ struct Mismatch {
 // One of the two servers.
 struct Side {
   explicit Side(Program program)
-      : server(program, {"notify-keyspace-events EAn", "hz 500"}), client(server), events(server) {
+      : server(program, {"notify-keyspace-events EAn"}), client(server), events(server) {
     // When a background sweep removes an expired key is each server's own affair.
     server.must("DEBUG", "SET-ACTIVE-EXPIRE", 0);
+    // Redis times blocked clients out only this often.
+    if (program == kRedis) server.must("CONFIG", "SET", "hz", 500);
     events.must("PSUBSCRIBE", "*");
   }
 
@@ -171,7 +173,7 @@ class Comparer {
 
   Workload workload_;
   History history_;
-  Side ours_{file_exists(path_of(kBaton)) ? kBaton : kRedis};
+  Side ours_{kBaton};
   Side theirs_{kRedis};
   int failed_rounds_ = 0;
 };
@@ -196,8 +198,7 @@ void check_has_generator(const Response& command, const std::set<std::string>& g
   for (const Response& subcommand : command[9].items) check_has_generator(subcommand, generated);
 }
 
-TEST_CASE("differential: every data command has a generator" *
-          doctest::skip(!file_exists(path_of(kBaton)))) {
+TEST_CASE("differential: every data command has a generator") {
   Server server;
   const std::set<std::string> generated = Workload({}).command_names();
   const Response commands = server.must("COMMAND");

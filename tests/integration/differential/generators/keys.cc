@@ -27,6 +27,9 @@ const Generator kKeys("keys", {
     {"RESTORE @ (6% ! 0|<millis>|-1|x) (9% <payload>|<binary>|<payload>x) "
      "{(3% REPLACE|) [IDLETIME <integer>|FREQ <integer>]}"},
     {"RESTORE @ (3% <unix-millis>|0|1) <payload> ABSTTL [REPLACE]", kIntact},
+    // Its key is always missing, so it connects to nothing.
+    {"MIGRATE 127.0.0.1 1 (absent|'') <db> <integer> {[COPY] [REPLACE] [AUTH p|AUTH2 u p|junk]} "
+     "[KEYS absent...]", kIntact},
 });
 
 const Generator kExpiry("expiry", {
@@ -45,6 +48,7 @@ const Generator kExpiry("expiry", {
 const Generator kDatabases("databases", {
     {"DBSIZE"},
     {"RANDOMKEY", same_shape},
+    {"LOLWUT", same_shape, kSeldom | kIntact},
     {"KEYS (<glob>|s*|'*:[12]')", any_order},
     {"SCAN <scan> [TYPE (string|list|set|hash|zset|stream|STRING|none)]", same_scan},
     {"SELECT (3% 0|<db>)", kSeldom},
