@@ -20,6 +20,8 @@ class Saver final : private SnapshotConsumer, Pinned {
   // Blocks the loop. It takes the place of a background save.
   Result<> save_now();
   void save_in_background();
+  // Makes that save show the data as it is now, unless it has to wait for another snapshot.
+  bool hasten() { return snapshotter_.hasten(*this); }
   void cancel();
   bool in_progress() const { return in_progress_; }
   // Save points count from here. Until the first call they are off, because data that is still

@@ -25,6 +25,12 @@ void Snapshotter::request(SnapshotConsumer& consumer) {
   resume();
 }
 
+bool Snapshotter::hasten(const SnapshotConsumer& consumer) {
+  if (snapshot_ || waiting_.empty() || waiting_.front() != &consumer) return false;
+  start();
+  return true;
+}
+
 void Snapshotter::cancel(SnapshotConsumer& consumer) {
   std::erase(waiting_, &consumer);
   if (consumer_ != &consumer) return;

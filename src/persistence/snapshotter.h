@@ -39,6 +39,9 @@ class Snapshotter : Pinned {
 
   // Starts in a later turn. A consumer that is already waiting keeps its place.
   void request(SnapshotConsumer& consumer);
+  // Starts here and now if `consumer` is next and nothing is in its way. No command may be half
+  // done.
+  bool hasten(const SnapshotConsumer& consumer);
   // The consumer hears no more, whether it was waiting or being served.
   void cancel(SnapshotConsumer& consumer);
   void resume() { task_.schedule(); }

@@ -89,13 +89,15 @@ void Storage::save(Client& /*client*/, Call& call) {
 }
 
 // A save always waits its turn behind other snapshots, so SCHEDULE changes nothing.
-void Storage::bgsave(Client& /*client*/, Call& call) {
+void Storage::bgsave(Client& client, Call& call) {
   call.args.take("SCHEDULE");
   call.args.expect_end();
   if (call.bad_args()) return;
   if (saver_.in_progress()) return call.reply.error(kAlreadySaving);
   saver_.save_in_background();
-  call.reply.status("Background saving started");
+  // "Started" promises that later writes are left out. Half a transaction must not be saved.
+  const bool started = client.may_block && saver_.hasten();
+  call.reply.status(started ? "Background saving started" : "Background saving scheduled");
 }
 
 void Storage::lastsave(Client& /*client*/, Call& call) {
