@@ -11,7 +11,7 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 # A layer includes only the layers above it.
 baton_layer(base fmt::fmt tl::expected FastFloat::fast_float Threads::Threads)
 baton_layer(protocol baton_base)
-baton_layer(io baton_protocol PkgConfig::uv OpenSSL::Crypto)
+baton_layer(io baton_protocol PkgConfig::uv OpenSSL::SSL OpenSSL::Crypto)
 baton_layer(config baton_io)
 baton_layer(store baton_config absl::btree absl::inlined_vector)
 baton_layer(persistence baton_store PkgConfig::lzf)

@@ -27,6 +27,11 @@ const Command* find_subcommand(const Command& parent, std::string_view word) {
   return found == parent.subcommands.end() ? nullptr : *found;
 }
 
+const Command* descend(const Command* command, Request request) {
+  if (command == nullptr || command->subcommands.empty() || request.size() == 1) return command;
+  return find_subcommand(*command, request[1]);
+}
+
 // Redis quotes users' words as C strings.
 std::string_view excerpt(std::string_view word, size_t most) {
   return word.substr(0, std::min(most, word.find('\0')));
@@ -90,6 +95,21 @@ Command& CommandTable::parent_named(std::string_view name, const Family& family)
   return *parent;
 }
 
+Result<> CommandTable::rename(std::string_view name, std::string_view word) {
+  const Command* found = find(name);
+  if (found == nullptr) return fail("there is no command '{}' to rename", name);
+  if (find(word) != nullptr) return fail("the new name for '{}' is taken", name);
+  if (!found->renamed) renamed_.push_back(found);
+  commands_[found->id].word = implied_names_.emplace_back(word);
+  std::ranges::fill(slots_, nullptr);
+  for (Command& command : commands_) {
+    command.renamed |= &command == found || command.parent == found;
+    if (command.parent == nullptr && !command.word.empty())
+      slots_[slot_of(command.word)] = &command;
+  }
+  return {};
+}
+
 size_t CommandTable::slot_of(std::string_view word) const {
   size_t hash = word.size();
   for (const char c : word.substr(0, 32)) hash = (hash * 31) + static_cast<size_t>(c | 0x20);
@@ -102,14 +122,26 @@ size_t CommandTable::slot_of(std::string_view word) const {
 const Command* CommandTable::find(std::string_view word) const { return slots_[slot_of(word)]; }
 
 const Command* CommandTable::find(Request request) const {
-  const Command* command = find(request[0]);
-  if (command == nullptr || command->subcommands.empty() || request.size() == 1) return command;
-  return find_subcommand(*command, request[1]);
+  return descend(find(request[0]), request);
+}
+
+const Command* CommandTable::find_real(std::string_view name) const {
+  for (const Command* command : renamed_) {
+    if (same_word(command->name, name)) return command;
+  }
+  const Command* command = find(name);
+  return command == nullptr || command->renamed ? nullptr : command;
+}
+
+// Redis logs the new name, so that is understood too.
+const Command* CommandTable::find_logged(Request request) const {
+  const Command* command = find_real(request[0]);
+  return descend(command == nullptr ? find(request[0]) : command, request);
 }
 
 const Command* CommandTable::find_by_name(std::string_view name) const {
   const size_t bar = name.find('|');
-  const Command* command = find(name.substr(0, bar));
+  const Command* command = find_real(name.substr(0, bar));
   if (command == nullptr || bar == std::string_view::npos) return command;
   return find_subcommand(*command, name.substr(bar + 1));
 }

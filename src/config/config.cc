@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/check.h"
+#include "base/glob.h"
 #include "base/text.h"
 
 namespace baton {
@@ -20,15 +21,27 @@ Result<> assign(Settings& settings, const Config::Change& change) {
   return setting.type.parse(settings, words);
 }
 
+std::vector<const Setting*> settings_named(std::initializer_list<std::string_view> names) {
+  std::vector<const Setting*> settings;
+  for (const std::string_view name : names) {
+    const size_t before = settings.size();
+    for (const Setting& setting : all_settings()) {
+      if (glob_match(name, setting.name)) settings.push_back(&setting);
+    }
+    BATON_CHECK(settings.size() > before);
+  }
+  return settings;
+}
+
 }  // namespace
 
 void Config::on_change(std::initializer_list<std::string_view> names, Reaction reaction) {
-  Subscription& subscription = subscriptions_.emplace_back();
-  subscription.react = std::move(reaction);
-  for (const std::string_view name : names) {
-    subscription.settings.push_back(find_setting(name));
-    BATON_CHECK(subscription.settings.back() != nullptr);
-  }
+  subscriptions_.push_back({settings_named(names), std::move(reaction)});
+}
+
+void Config::after_change(std::initializer_list<std::string_view> names,
+                          std::function<void()> action) {
+  sequels_.emplace_back(settings_named(names), std::move(action));
 }
 
 Result<> Config::set(std::span<const Change> changes) {
@@ -41,7 +54,10 @@ Result<> Config::set(std::span<const Change> changes) {
       assigned = fail("duplicate parameter");
     }
     if (!assigned) return tl::unexpected(config_set_error(setting.name, assigned.message()));
-    if (setting.type.format(other) != setting.type.format(settings_)) changed.push_back(&setting);
+    if (setting.has(Setting::kRenews) ||
+        setting.type.format(other) != setting.type.format(settings_)) {
+      changed.push_back(&setting);
+    }
   }
 
   std::swap(settings_, other);
@@ -59,6 +75,9 @@ Result<> Config::set(std::span<const Change> changes) {
       }
     }
     return tl::unexpected(config_set_error((*cause)->name, result.message()));
+  }
+  for (const auto& [causes, action] : sequels_) {
+    if (std::ranges::find_first_of(changed, causes) != changed.end()) action();
   }
   return {};
 }

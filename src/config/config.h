@@ -32,8 +32,11 @@ class Config : Pinned {
   // The absolute path of the file that the server started with, or empty.
   const std::string& file() const { return file_; }
 
-  // If a reaction fails, the old values are restored and the reactions run again.
+  // A name may be a pattern. If a reaction fails, the old values are restored and the reactions run
+  // again.
   void on_change(std::initializer_list<std::string_view> names, Reaction reaction);
+  // For what cannot fail, or cannot be undone. It runs once every reaction has succeeded.
+  void after_change(std::initializer_list<std::string_view> names, std::function<void()> action);
   // All or nothing. The error is in CONFIG SET's words.
   Result<> set(std::span<const Change> changes);
 
@@ -46,6 +49,7 @@ class Config : Pinned {
   Settings settings_;
   std::string file_;
   std::vector<Subscription> subscriptions_;
+  std::vector<std::pair<std::vector<const Setting*>, std::function<void()>>> sequels_;
 };
 
 // Why CONFIG SET cannot change a setting, in its words.

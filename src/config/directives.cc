@@ -41,6 +41,11 @@ Result<Settings> settings_from(std::span<const Directive> directives) {
   Settings settings;
   std::map<const Setting*, std::vector<std::string>> so_far;
   for (const auto& [place, name, values] : directives) {
+    if (same_word(name, "user") || same_word(name, "rename-command")) {
+      (same_word(name, "user") ? settings.user : settings.rename_command)
+          .push_back({place, values});
+      continue;
+    }
     const Setting* setting = find_setting(name);
     if (setting == nullptr) return fail("{}: unknown directive '{}'", place, name);
     std::vector<std::string> words = values;

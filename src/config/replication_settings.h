@@ -36,7 +36,16 @@ struct OutputLimits {
 
 // Each member is the directive of the same name.
 struct ReplicationSettings {
+  uint16_t main_port() const { return port != 0 ? port : tls_port; }
+  // Where other nodes are told to find this one.
+  uint16_t announced_port() const {
+    if (replica_announce_port != 0) return replica_announce_port;
+    return tls_replication && tls_port != 0 ? tls_port : port;
+  }
+
   uint16_t port = 6379;
+  uint16_t tls_port = 0;
+  bool tls_replication = false;
   std::optional<io::Endpoint> replicaof;
   std::string masteruser;
   std::string masterauth;

@@ -25,6 +25,8 @@ struct Setting {
     kProtected = 1U << 3,
     // Repeated lines in a file add up.
     kRepeats = 1U << 4,
+    // Setting it counts as a change even if the value is the same.
+    kRenews = 1U << 5,
   };
   using Words = std::span<const std::string>;
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "config/setting_types.h"
+#include "io/tls/context.h"
 
 namespace baton {
 namespace {
@@ -42,13 +43,62 @@ std::vector<Setting> make_table() {
       // Security.
       {"protected-mode", "", kLive, yes_no(&S::protected_mode),
        "Without a password, refuse clients from other machines."},
-      {"requirepass", "", kSecret, text(&S::requirepass),
-       "The password of the default user."},
+      {"requirepass", "", kSecret | kRenews, text(&S::requirepass),
+       "The password of the default user. Setting it removes that user's other passwords."},
+      {"aclfile", "", kFixed, text(&S::aclfile, is_path),
+       "The file of users that is read at start-up and by ACL LOAD, and written by ACL SAVE."},
+      {"acl-pubsub-default", "", kLive,
+       choice(&S::acl_pubsub_default, {"resetchannels", "allchannels"}),
+       "The channels that a new user or selector may use."},
+      {"acllog-max-len", "", kLive, number(&S::acllog_max_len, 0, INT64_MAX),
+       "How many entries ACL LOG keeps."},
       {"enable-debug-command", "", kFixed, choice(&S::enable_debug_command, {"no", "yes", "local"}),
        "Who may use DEBUG."},
       {"enable-protected-configs", "", kFixed,
        choice(&S::enable_protected_configs, {"no", "yes", "local"}),
        "Who may change, with CONFIG SET, where files are written."},
+
+      // TLS. Setting any of these reads all the files again.
+      {"tls-port", "", kRenews, number(&S::tls_port, 0, UINT16_MAX),
+       "The TCP port for TLS. 0 is off."},
+      {"tls-cert-file", "", kRenews, text(&S::tls_cert_file, is_path),
+       "This node's certificate, and any intermediate ones, in PEM."},
+      {"tls-key-file", "", kRenews, text(&S::tls_key_file, is_path),
+       "That certificate's private key."},
+      {"tls-key-file-pass", "", kRenews | kSecret, text(&S::tls_key_file_pass),
+       "That key's password, if it has one."},
+      {"tls-client-cert-file", "", kRenews, text(&S::tls_client_cert_file, is_path),
+       "The certificate for links to other nodes, if that is not tls-cert-file."},
+      {"tls-client-key-file", "", kRenews, text(&S::tls_client_key_file, is_path),
+       "That certificate's private key."},
+      {"tls-client-key-file-pass", "", kRenews | kSecret, text(&S::tls_client_key_file_pass),
+       "That key's password, if it has one."},
+      {"tls-ca-cert-file", "", kRenews, text(&S::tls_ca_cert_file, is_path),
+       "The authorities whose certificates are accepted from clients and other nodes."},
+      {"tls-ca-cert-dir", "", kRenews, text(&S::tls_ca_cert_dir, is_path),
+       "A directory of such authorities, prepared with openssl rehash."},
+      {"tls-auth-clients", "", kRenews, choice(&S::tls_auth_clients, {"no", "yes", "optional"}),
+       "Whether clients must present a certificate. With optional, one that is presented must be valid."},
+      {"tls-replication", "", kRenews, yes_no(&S::tls_replication),
+       "Use TLS for links to other nodes, and tell them tls-port."},
+      {"tls-protocols", "", kRenews, text(&S::tls_protocols, io::check_tls_protocols),
+       "The versions that are allowed. Empty means TLSv1.2 and TLSv1.3."},
+      {"tls-ciphers", "", kRenews, text(&S::tls_ciphers),
+       "The ciphers for TLS 1.2 and earlier, in OpenSSL's notation."},
+      {"tls-ciphersuites", "", kRenews, text(&S::tls_ciphersuites),
+       "The cipher suites for TLS 1.3."},
+      {"tls-prefer-server-ciphers", "", kRenews, yes_no(&S::tls_prefer_server_ciphers),
+       "Choose a cipher by this node's order, and not by the client's."},
+      {"tls-dh-params-file", "", kRenews, text(&S::tls_dh_params_file, is_path),
+       "Parameters for DHE ciphers. Without it, OpenSSL chooses standard ones."},
+      {"tls-session-caching", "", kRenews, yes_no(&S::tls_session_caching),
+       "Let clients resume sessions."},
+      {"tls-session-cache-size", "", kRenews, number(&S::tls_session_cache_size, 0),
+       "The most sessions that are remembered. 0 is no limit."},
+      {"tls-session-cache-timeout", "", kRenews, number(&S::tls_session_cache_timeout, 0),
+       "Seconds for which a session can be resumed."},
+      {"tls-handshake-timeout", "", kRenews, number(&S::tls_handshake_timeout, 1),
+       "Seconds after which an unfinished handshake is closed."},
 
       // The process.
       {"loglevel", "", kLive,

@@ -8,6 +8,7 @@
 #include "config/persistence_settings.h"
 #include "config/replication_settings.h"
 #include "config/store_settings.h"
+#include "io/tls/settings.h"
 
 namespace baton {
 
@@ -18,9 +19,19 @@ constexpr bool allows(Allowed who, bool is_local) {
   return who == Allowed::kYes || (who == Allowed::kLocal && is_local);
 }
 
+// What acl-pubsub-default grants.
+enum class NewUserChannels : uint8_t { kNone, kAll };
+
+// A line of a directive that is no setting: it may come many times, and CONFIG does not show it.
+struct Declaration {
+  // For error messages: "baton.conf:12".
+  std::string place;
+  std::vector<std::string> words;
+};
+
 // Every setting, at its default. Each member is the directive of the same name, and has a row in
 // setting_table.cc. Lower layers are handed only their own part.
-struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings {
+struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings, io::TlsSettings {
   std::vector<std::string> bind = {"*", "-::*"};
   std::string unixsocket;
   unsigned unixsocketperm = 0;
@@ -32,6 +43,11 @@ struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings {
 
   bool protected_mode = true;
   std::string requirepass;
+  std::string aclfile;
+  NewUserChannels acl_pubsub_default = NewUserChannels::kNone;
+  size_t acllog_max_len = 128;
+  std::vector<Declaration> user;
+  std::vector<Declaration> rename_command;
   Allowed enable_debug_command = Allowed::kNo;
   Allowed enable_protected_configs = Allowed::kNo;
 

@@ -23,8 +23,9 @@ bool would_block() { return errno == EAGAIN || errno == EINTR; }
 
 }  // namespace
 
-Connection::Connection(Loop& loop, Descriptor socket, Traffic& traffic)
-    : socket_(std::move(socket)),
+Connection::Connection(Loop& loop, Socket socket, Traffic& traffic)
+    : socket_(std::move(socket.descriptor)),
+      tls_(std::move(socket.tls)),
       traffic_(&traffic),
       ready_task_(loop, [this] { on_ready(); }),
       flush_task_(
@@ -77,12 +78,23 @@ bool Connection::flush() {
   return output_.empty();
 }
 
-size_t Connection::send(std::string_view bytes) { return flush() ? write_some(bytes) : 0; }
+size_t Connection::send(std::string_view bytes) {
+  if (!flush()) return 0;
+  const size_t written = write_some(bytes);
+  if (!tls_ || tls_->committed() == 0 || !is_open()) return written;
+  // These have to go out next, whether or not the caller would offer them again.
+  output_.append(bytes.substr(written, tls_->committed()));
+  return written + output_.size();
+}
 
-void Connection::end_output() { shutdown(socket_.get(), SHUT_WR); }
+void Connection::end_output() {
+  if (tls_) tls_->end_output();
+  shutdown(socket_.get(), SHUT_WR);
+}
 
 void Connection::close() {
   watch_.reset();
+  tls_.reset();
   socket_ = Descriptor();
   ready_task_.cancel();
   flush_task_.cancel();
@@ -96,7 +108,12 @@ void Connection::fail(std::string why) {
 
 void Connection::on_ready() {
   if (!watch_) return;
-  const auto ready = watch_->take_ready();
+  auto ready = watch_->take_ready();
+  if (tls_) {
+    ready.write |= ready.read && std::exchange(write_needs_input_, false);
+    ready.read |= ready.write && std::exchange(read_needs_room_, false);
+    ready.read |= reading_ && tls_->has_unread();
+  }
   if (ready.write) {
     socket_full_ = false;
     flush_soon();
@@ -121,24 +138,20 @@ void Connection::on_flush_due() {
 }
 
 bool Connection::read_some() {
-  const std::span<char> space = input_.reserve(read_size_);
-  const ssize_t count = recv(socket_.get(), space.data(), std::min(space.size(), kMostAtOnce), 0);
-  if (count <= 0) {
-    if (count == 0) fail("the connection was closed");
-    if (count < 0 && !would_block()) fail(error_text(errno));
-    return false;
-  }
-  input_.commit(static_cast<size_t>(count));
-  traffic_->bytes_in += static_cast<size_t>(count);
+  std::span<char> space = input_.reserve(read_size_);
+  space = space.first(std::min(space.size(), kMostAtOnce));
+  const size_t count = tls_ ? read_tls(space) : read_plain(space);
+  if (count == 0) return false;
+  input_.commit(count);
+  traffic_->bytes_in += count;
   ++traffic_->reads;
   return true;
 }
 
 size_t Connection::write_some(std::string_view bytes) {
   if (socket_full_ || !is_open()) return 0;
-  const ssize_t count = ::send(socket_.get(), bytes.data(), std::min(bytes.size(), kMostAtOnce), 0);
-  if (count < 0 && !would_block()) fail(error_text(errno));
-  const auto written = static_cast<size_t>(std::max<ssize_t>(count, 0));
+  const std::string_view part = bytes.substr(0, kMostAtOnce);
+  const size_t written = tls_ ? write_tls(part) : write_plain(part);
   sent_ += written;
   traffic_->bytes_out += written;
   ++traffic_->writes;
@@ -147,8 +160,39 @@ size_t Connection::write_some(std::string_view bytes) {
   return written;
 }
 
+size_t Connection::read_plain(std::span<char> space) {
+  const ssize_t count = recv(socket_.get(), space.data(), space.size(), 0);
+  if (count == 0) fail("the connection was closed");
+  if (count < 0 && !would_block()) fail(error_text(errno));
+  return static_cast<size_t>(std::max<ssize_t>(count, 0));
+}
+
+size_t Connection::write_plain(std::string_view bytes) {
+  const ssize_t count = ::send(socket_.get(), bytes.data(), bytes.size(), 0);
+  if (count < 0 && !would_block()) fail(error_text(errno));
+  return static_cast<size_t>(std::max<ssize_t>(count, 0));
+}
+
+size_t Connection::read_tls(std::span<char> space) {
+  const auto count = tls_->read(space);
+  if (!count) fail(count.message());
+  read_needs_room_ = tls_->waits_for() == TlsSession::Wait::kRoom;
+  return count.value_or(0);
+}
+
+size_t Connection::write_tls(std::string_view bytes) {
+  const auto count = tls_->write(bytes);
+  if (!count) fail(count.message());
+  write_needs_input_ = tls_->waits_for() == TlsSession::Wait::kInput;
+  return count.value_or(0);
+}
+
 void Connection::update_watch() {
-  if (watch_) watch_->want(reading_, socket_full_);
+  if (!watch_) return;
+  if (!tls_) return watch_->want(reading_, socket_full_);
+  watch_->want((reading_ && !read_needs_room_) || write_needs_input_,
+               (socket_full_ && !write_needs_input_) || read_needs_room_);
+  if (reading_ && tls_->has_unread()) ready_task_.schedule();
 }
 
 }  // namespace baton::io

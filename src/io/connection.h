@@ -7,9 +7,9 @@
 
 #include "base/buffer.h"
 #include "base/result.h"
-#include "io/descriptor.h"
 #include "io/endpoint.h"
 #include "io/loop.h"
+#include "io/socket.h"
 
 namespace baton::io {
 
@@ -20,8 +20,8 @@ struct Traffic {
   uint64_t writes = 0;
 };
 
-// A socket with a buffer for each direction. An idle one holds no buffer memory. The handler bounds
-// both buffers, and is called only from the connection's own tasks.
+// A socket, plain or TLS, with a buffer for each direction. An idle one holds no buffer memory. The
+// handler bounds both buffers, and is called only from the connection's own tasks.
 class Connection : Pinned {
  public:
   class Handler {
@@ -37,7 +37,7 @@ class Connection : Pinned {
     virtual void on_close(const Error& why) = 0;
   };
 
-  Connection(Loop& loop, Descriptor socket, Traffic& traffic);
+  Connection(Loop& loop, Socket socket, Traffic& traffic);
 
   void set_handler(Handler& handler) { handler_ = &handler; }
   void set_urgent(bool urgent);
@@ -61,14 +61,16 @@ class Connection : Pinned {
   void flush_soon() { flush_task_.schedule(); }
   // Writes output() now. Returns whether all of it has gone.
   bool flush();
-  // Writes bytes that live elsewhere, after output(). Returns how many the socket took. If that is
-  // not all, after_flush() comes when it will take more, and the rest must be offered first.
+  // Writes bytes that live elsewhere, after output(). Returns how many it took, of which TLS may
+  // have moved the last to output(). If that is not all, after_flush() comes when it will take
+  // more.
   size_t send(std::string_view bytes);
 
   // Places in the outgoing stream, counted from its start.
   uint64_t sent() const { return sent_; }
   uint64_t queued() const { return sent_ + output_.size(); }
-  // Nothing from `place` on is written until the hold moves.
+  // Nothing from `place` on is written until the hold moves. It cannot take back what a flush has
+  // already tried to write.
   static constexpr uint64_t kNoHold = UINT64_MAX;
   void hold_from(uint64_t place) { hold_ = place; }
 
@@ -84,9 +86,14 @@ class Connection : Pinned {
   void on_flush_due();
   bool read_some();
   size_t write_some(std::string_view bytes);
+  size_t read_plain(std::span<char> space);
+  size_t write_plain(std::string_view bytes);
+  size_t read_tls(std::span<char> space);
+  size_t write_tls(std::string_view bytes);
   void update_watch();
 
   Descriptor socket_;
+  std::unique_ptr<TlsSession> tls_;
   Traffic* traffic_;
   Handler* handler_ = nullptr;
   Task ready_task_;
@@ -101,6 +108,9 @@ class Connection : Pinned {
   bool reading_ = true;
   bool woken_ = false;
   bool socket_full_ = false;
+  // TLS has messages of its own, so either direction may have to wait for the other.
+  bool read_needs_room_ = false;
+  bool write_needs_input_ = false;
 };
 
 }  // namespace baton::io

@@ -42,10 +42,7 @@ void Dial::advance() {
     int error = 0;
     socklen_t size = sizeof error;
     getsockopt(socket_.get(), SOL_SOCKET, SO_ERROR, &error, &size);
-    if (error == 0) {
-      return finish(
-          std::make_shared<Connection>(network_.loop(), std::move(socket_), network_.traffic()));
-    }
+    if (error == 0) return on_connected();
     problem_ = error_text(error);
   }
   if (!start_next()) finish(fail("{}", problem_));
@@ -67,8 +64,19 @@ bool Dial::start_next() {
   return false;
 }
 
-void Dial::finish(Result<std::shared_ptr<Connection>> result) {
-  std::exchange(done_, nullptr)(std::move(result));
+void Dial::on_connected() {
+  if (!network_.tls()) return finish(Socket{std::move(socket_)});
+  handshake_ = std::make_unique<TlsHandshake>(network_.loop(), *network_.tls(), std::move(socket_),
+                                              endpoint_.host, [this](Result<Socket> socket) {
+                                                network_.loop().retire(std::move(handshake_));
+                                                finish(std::move(socket));
+                                              });
+}
+
+void Dial::finish(Result<Socket> socket) {
+  const Done done = std::move(done_);
+  if (!socket) return done(socket.failure());
+  done(std::make_shared<Connection>(network_.loop(), std::move(*socket), network_.traffic()));
 }
 
 }  // namespace baton::io

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "io/connection.h"
+#include "io/tls/handshake.h"
 #include "io/worker.h"
 
 namespace baton::io {
@@ -20,6 +21,9 @@ class Network : Pinned {
 
   Loop& loop() { return loop_; }
   Traffic& traffic() { return traffic_; }
+  // With a context, connections that are dialled from now on use TLS.
+  void set_tls(std::optional<TlsContext> context) { tls_ = std::move(context); }
+  const std::optional<TlsContext>& tls() const { return tls_; }
   // Calls back from the loop, never from within this call.
   void resolve(const std::string& host, std::function<void(Addresses)> done);
 
@@ -27,10 +31,11 @@ class Network : Pinned {
   Loop& loop_;
   Traffic traffic_;
   Worker resolver_;
+  std::optional<TlsContext> tls_;
 };
 
-// One attempt to connect, trying each of the host's addresses in turn. It has no timeout of its
-// own; destroying it cancels it.
+// One attempt to connect, trying each of the host's addresses in turn. Only its TLS handshake has
+// a timeout; destroying it cancels it.
 class Dial : Pinned {
  public:
   // Called once, from the loop, and may destroy the Dial. It must set the connection's handler.
@@ -41,7 +46,8 @@ class Dial : Pinned {
  private:
   void advance();
   bool start_next();
-  void finish(Result<std::shared_ptr<Connection>> result);
+  void on_connected();
+  void finish(Result<Socket> socket);
 
   Network& network_;
   Endpoint endpoint_;
@@ -51,6 +57,7 @@ class Dial : Pinned {
   Descriptor socket_;
   Task task_;
   std::optional<DescriptorWatch> watch_;
+  std::unique_ptr<TlsHandshake> handshake_;
   Lifetime lifetime_;
 };
 

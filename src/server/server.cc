@@ -6,6 +6,8 @@
 #include "base/log.h"
 #include "base/version.h"
 #include "commands/families.h"
+#include "server/acl/acl_commands.h"
+#include "server/acl/renames.h"
 #include "server/admin/client_admin.h"
 #include "server/admin/config_commands.h"
 #include "server/admin/debug_commands.h"
@@ -71,14 +73,17 @@ class Server : Pinned {
   // these two only keep the references that they are given.
   CommandTable table_;
   CommandStats stats_{table_};
+  Users users_{table_, config_.edit(), disk_.files};
+  Access access_{settings_, users_,
+                 [this](const Client& client) { return client_admin_.describe(client); }};
   Release release_;
   Clients clients_{loop_, settings_, release_};
   Pauses pauses_{loop_, clients_};
   Replay replay_{clients_, dispatcher_, executor_, pauses_, installer_};
   Node node_{{network_, disk_, keyspace_, snapshotter_, log_, replay_}, config_.edit(), settings_};
-  Gate gate_{settings_, table_, node_, pauses_, saver_};
+  Gate gate_{settings_, table_, node_, pauses_, saver_, access_};
   Executor executor_{keyspace_, log_, node_.stream(), settings_, pauses_, stats_};
-  Blocking blocking_{loop_, keyspace_, clients_, executor_, pauses_};
+  Blocking blocking_{loop_, keyspace_, clients_, executor_, pauses_, gate_};
   Watches watches_{keyspace_, clients_};
   Transactions transactions_{executor_, gate_, watches_};
   Dispatcher dispatcher_{{settings_, table_, keyspace_, clients_, gate_, pauses_, executor_,
@@ -93,21 +98,24 @@ class Server : Pinned {
   RoleCommands role_commands_{network_, node_, clients_, blocking_};
 
   // Administration.
-  SessionCommands session_commands_{settings_, clients_};
-  ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_};
+  SessionCommands session_commands_{settings_, clients_, access_};
+  AclCommands acl_commands_{{settings_, table_, users_, access_.log(), clients_, pubsub_}};
+  ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_, users_};
   ConfigCommands config_commands_{config_};
   DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
   InfoCommand info_;
   Vitals vitals_{loop_, config_};
   Shutdown shutdown_{{loop_, settings_, node_, saver_, pauses_, blocking_}};
-  Listeners listeners_{loop_, settings_,
-                       [this](io::Descriptor socket) { clients_.accept(std::move(socket)); }};
+  Certificates certificates_{settings_, network_};
+  Listeners listeners_{loop_, settings_, certificates_,
+                       [this](io::Socket socket) { clients_.accept(std::move(socket)); }};
 };
 
 void Server::add_commands() {
   add_data_commands(table_);
   for (const Family& family : {
            session_commands_.commands(),
+           acl_commands_.commands(),
            client_admin_.commands(),
            transactions_.commands(),
            pubsub_.commands(),
@@ -136,6 +144,7 @@ void Server::add_info() {
   info_.add(kStats, [this](Info& info) { node_.replicas().describe_stats(info); });
   info_.add(kStats, [this](Info& info) { expiry_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { pubsub_.describe(info); });
+  info_.add(kStats, [this](Info& info) { access_.describe_stats(info); });
   info_.add(kReplication, [this](Info& info) { node_.describe(info); });
   info_.add(kCpu, Vitals::describe_cpu);
   info_.add(kCommandStats, [this](Info& info) { stats_.describe_commands(info); });
@@ -152,13 +161,17 @@ void Server::add_resets() {
   config_commands_.on_reset_stats([this] {
     stats_.reset();
     clients_.reset_stats();
+    access_.reset_stats();
     node_.replicas().reset_stats();
     keyspace_.stats() = {};
   });
 }
 
 void Server::add_reactions() {
-  config_.on_change({"port", "bind"}, [this] { return listeners_.reopen_tcp(); });
+  config_.on_change({"tls-*"}, [this] { return certificates_.load(); });
+  config_.after_change({"tls-*"}, [this] { certificates_.apply(); });
+  config_.on_change({"port", "tls-port", "bind"}, [this] { return listeners_.reopen_tcp(); });
+  config_.after_change({"requirepass"}, [this] { users_.apply_requirepass(); });
   config_.on_change({"dir"}, [this] { return enter_directory(); });
   config_.on_change({"loglevel"}, [this]() -> Result<> {
     log::set_level(settings_.loglevel);
@@ -199,9 +212,13 @@ Result<> Server::run() {
   if (!log::set_file(settings_.logfile)) {
     return fail("cannot open logfile '{}': {}", settings_.logfile, error_text(errno));
   }
-  log::notice("Baton {} is starting on port {}", baton_version(), settings_.port);
-  Result<> outcome = listeners_.open();
+  log::notice("Baton {} is starting on port {}", baton_version(), settings_.main_port());
+  Result<> outcome = rename_commands(table_, settings_.rename_command);
+  if (outcome) outcome = users_.start();
+  if (outcome) outcome = certificates_.load();
+  if (outcome) outcome = listeners_.open();
   if (!outcome) return outcome;
+  certificates_.apply();
 
   gate_.set_loading(true);
   storage_.load([&](const Result<std::optional<rdb::StreamPosition>>& position) {

@@ -14,7 +14,7 @@ const CommandTable& table_of(const Call& call) { return *static_cast<CommandTabl
 std::vector<const Command*> top_level_commands(const CommandTable& table) {
   std::vector<const Command*> commands;
   for (const Command& command : table.all()) {
-    if (command.parent == nullptr) commands.push_back(&command);
+    if (command.parent == nullptr && !command.word.empty()) commands.push_back(&command);
   }
   return commands;
 }

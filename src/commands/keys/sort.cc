@@ -1,3 +1,5 @@
+#include "commands/keys/sort.h"
+
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
@@ -276,6 +278,19 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
 // clang-format on
 
 }  // namespace
+
+std::optional<size_t> find_option_that_reads_any_key(const CommandSpec& command, Request request) {
+  if (command.handler != sort<true> && command.handler != sort<false>) return std::nullopt;
+  for (Args args(request, 2); args.more(); args.next()) {
+    const size_t option = args.position();
+    if (args.take("GET", 1) || args.take("BY", 1)) {
+      if (Reference(args.peek()).has_star()) return option;
+    } else if (!args.take("STORE", 1) && args.take("LIMIT", 2)) {
+      args.next();
+    }
+  }
+  return std::nullopt;
+}
 
 Family sort_commands() {
   return {"generic", category::kList | category::kSet | category::kSortedSet | kDangerous,

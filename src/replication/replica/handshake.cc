@@ -16,9 +16,7 @@ Handshake::Handshake(const ReplicationSettings& settings, Buffer& out) {
     ask(Step::kAuth, {"AUTH", settings.masteruser, settings.masterauth});
   }
   ask(Step::kPing, {"PING"});
-  const uint16_t announced = settings.replica_announce_port;
-  ask(Step::kOptional,
-      {"REPLCONF", "listening-port", NumberText(announced != 0 ? announced : settings.port)});
+  ask(Step::kOptional, {"REPLCONF", "listening-port", NumberText(settings.announced_port())});
   if (!settings.replica_announce_ip.empty()) {
     ask(Step::kOptional, {"REPLCONF", "ip-address", settings.replica_announce_ip});
   }

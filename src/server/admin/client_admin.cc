@@ -23,7 +23,7 @@ struct Filter {
     }
   }
 
-  void take_for_kill(Args& args, const Client& self) {
+  void take_for_kill(Args& args, const Client& self, const Users& users) {
     if (args.take("ID", 1)) {
       ids = {static_cast<uint64_t>(
           args.integer(1, INT64_MAX, "ERR client-id should be greater than 0"))};
@@ -36,8 +36,9 @@ struct Filter {
     } else if (args.take("MAXAGE", 1)) {
       min_age = args.integer(1, INT64_MAX, "ERR maxage should be greater than 0");
     } else if (args.take("USER", 1)) {
-      const auto user = args.next();
-      if (user != "default") args.fail(fmt::format("ERR No such user '{}'", user));
+      const auto name = args.next();
+      user = users.find(name);
+      if (!user) args.fail(fmt::format("ERR No such user '{}'", name));
     } else if (args.take("SKIPME", 1) &&
                (same_word(args.peek(), "yes") || same_word(args.peek(), "no"))) {
       spared = same_word(args.next(), "yes") ? &self : nullptr;
@@ -49,7 +50,7 @@ struct Filter {
   bool matches(const Client& client) const {
     return &client != spared && (type.empty() || type == type_of(client)) &&
            (ids.empty() || std::ranges::count(ids, client.id) > 0) &&
-           (!peer || *peer == client.connection->peer().text()) &&
+           (!user || user == client.user) && (!peer || *peer == client.connection->peer().text()) &&
            (!local || *local == client.connection->local().text()) &&
            (min_age == 0 || (monotonic_now() - client.created_at) / kSecond >= min_age);
   }
@@ -58,6 +59,7 @@ struct Filter {
   std::vector<uint64_t> ids;
   std::optional<std::string_view> peer;
   std::optional<std::string_view> local;
+  std::shared_ptr<const User> user;
   int64_t min_age = 0;
   const Client* spared = nullptr;
 };
@@ -91,7 +93,7 @@ std::string ClientAdmin::describe(const Client& client) const {
   return fmt::format(
       "id={} addr={} laddr={} fd={} name={} age={} idle={} flags={} db={} sub={} psub={} ssub={} "
       "multi={} qbuf={} qbuf-free={} argv-mem=0 multi-mem={} obl={} oll=0 omem={} tot-mem={} "
-      "events={} cmd={} user=default redir=-1 resp={} lib-name={} lib-ver={}",
+      "events={} cmd={} user={} redir=-1 resp={} lib-name={} lib-ver={}",
       client.id, connection.peer().text(), connection.local().text(), connection.descriptor(),
       client.name, (now - client.created_at) / kSecond, (now - client.active_at) / kSecond,
       flags_of(client), client.db, subscribed(PubSub::kChannel), subscribed(PubSub::kPattern),
@@ -100,7 +102,8 @@ std::string ClientAdmin::describe(const Client& client) const {
       client.transaction ? client.transaction->memory : 0, output, output,
       Clients::memory_of(client), output > 0 ? "rw" : "r",
       client.last_command == nullptr ? "NULL" : client.last_command->name,
-      static_cast<int>(client.protocol), client.library_name, client.library_version);
+      client.user ? client.user->name() : "(superuser)", static_cast<int>(client.protocol),
+      client.library_name, client.library_version);
 }
 
 void ClientAdmin::info(Client& client, Call& call) {
@@ -129,7 +132,7 @@ void ClientAdmin::list(Client& /*client*/, Call& call) {
 void ClientAdmin::kill(Client& client, Call& call) {
   const bool by_address_alone = call.args.remaining() == 1;
   Filter filter = by_address_alone ? Filter{.peer = call.args.next()} : Filter{.spared = &client};
-  while (call.args.more()) filter.take_for_kill(call.args, client);
+  while (call.args.more()) filter.take_for_kill(call.args, client, users_);
   if (call.bad_args()) return;
   size_t killed = 0;
   clients_.for_each([&](Client& other) {

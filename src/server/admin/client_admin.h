@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "server/acl/users.h"
 #include "server/dispatch/blocking.h"
 #include "server/dispatch/watches.h"
 #include "server/pubsub/pubsub.h"
@@ -12,12 +13,13 @@ namespace baton {
 class ClientAdmin : Pinned {
  public:
   ClientAdmin(Clients& clients, Pauses& pauses, Blocking& blocking, const Watches& watches,
-              const PubSub& pubsub)
+              const PubSub& pubsub, const Users& users)
       : clients_(clients),
         pauses_(pauses),
         blocking_(blocking),
         watches_(watches),
-        pubsub_(pubsub) {}
+        pubsub_(pubsub),
+        users_(users) {}
 
   Family commands();
   // One line of CLIENT LIST, without its end.
@@ -38,6 +40,7 @@ class ClientAdmin : Pinned {
   Blocking& blocking_;
   const Watches& watches_;
   const PubSub& pubsub_;
+  const Users& users_;
 };
 
 }  // namespace baton

@@ -50,7 +50,7 @@ void Vitals::describe_server(Info& info) const {
   info.field("multiplexing_api", "epoll");
   info.field("process_id", getpid());
   info.field("run_id", run_id_);
-  info.field("tcp_port", config_.settings().port);
+  info.field("tcp_port", config_.settings().main_port());
   info.field("server_time_usec", unix_micros());
   info.field("uptime_in_seconds", uptime);
   info.field("uptime_in_days", uptime / (int64_t{24} * 3600));

@@ -15,6 +15,13 @@ namespace baton {
 
 struct Command;
 struct ReplicaTraits;
+class User;
+
+// What a client logged in with, kept to log in as it on the primary. It is never printed.
+struct Credentials {
+  std::string user;
+  std::string password;
+};
 
 // The commands between MULTI and EXEC.
 struct Transaction {
@@ -80,6 +87,12 @@ class Client final : public Caller, Pinned {
   size_t db = 0;
   Protocol protocol = Protocol::kResp2;
   Replies replies = Replies::kOn;
+  // Null only if it `replays`, or acts for another.
+  std::shared_ptr<const User> user;
+  // For a script's client: the one that called the script, and whose rights apply.
+  const Client* acts_for = nullptr;
+  // Empty until AUTH or HELLO has succeeded, and after RESET.
+  std::optional<Credentials> credentials;
   bool authenticated = false;
   bool is_local = false;
   // Its commands have been accepted before, by a primary or on their way into a file.

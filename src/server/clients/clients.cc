@@ -69,7 +69,7 @@ Clients::Clients(io::Loop& loop, const Settings& settings, Release& release)
 
 Clients::~Clients() = default;
 
-void Clients::accept(io::Descriptor socket) {
+void Clients::accept(io::Socket socket) {
   auto connection = std::make_shared<io::Connection>(loop_, std::move(socket), traffic_);
   if (sessions_.size() >= settings_.maxclients) {
     ++stats_.rejected;

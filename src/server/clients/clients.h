@@ -27,7 +27,7 @@ class Clients : Pinned {
   // Comes when no more of a client's commands will run, and may come again.
   void on_close(Hook hook) { close_hooks_.push_back(std::move(hook)); }
 
-  void accept(io::Descriptor socket);
+  void accept(io::Socket socket);
   // Lists the link to the primary. Its connection stays with replication.
   Client& add_primary(std::shared_ptr<io::Connection> connection);
   // Gives a client's connection to replication. The client stays listed until remove().

@@ -91,13 +91,13 @@ void client_switch(Call& call) {
 
 }  // namespace
 
-SessionCommands::SessionCommands(const Settings& settings, Clients& clients)
-    : settings_(settings), clients_(clients) {
+SessionCommands::SessionCommands(const Settings& settings, Clients& clients, Access& access)
+    : settings_(settings), clients_(clients), access_(access) {
   clients.on_open([this](Client& client) { admit(client); });
 }
 
 void SessionCommands::admit(Client& client) {
-  client.authenticated = settings_.requirepass.empty();
+  access_.log_out(client);
   if (!settings_.protected_mode || !client.authenticated || client.is_local) return;
   client.reply().error(
       "DENIED Baton is running in protected mode: it has no password, so it serves only clients on "
@@ -106,24 +106,22 @@ void SessionCommands::admit(Client& client) {
   clients_.close_after_replies(client);
 }
 
-bool SessionCommands::log_in(Client& client, Reply& reply, std::string_view user,
-                             std::string_view password) const {
-  const bool right = user == "default" && (settings_.requirepass.empty() ||
-                                           same_secret(password, settings_.requirepass));
-  client.authenticated |= right;
-  if (!right) reply.error("WRONGPASS invalid username-password pair or user is disabled.");
+bool SessionCommands::log_in(Client& client, Call& call, std::string_view user,
+                             std::string_view password) {
+  const bool right = access_.log_in(client, call.spec.name, user, password);
+  if (!right) call.reply.error("WRONGPASS invalid username-password pair or user is disabled.");
   return right;
 }
 
 void SessionCommands::auth(Client& client, Call& call) {
   if (call.args.remaining() > 2) return call.reply.error(errors::kSyntax);
-  if (call.args.remaining() == 1 && settings_.requirepass.empty()) {
+  if (call.args.remaining() == 1 && !access_.default_needs_password()) {
     return call.reply.error(
         "ERR AUTH <password> called without any password configured for the default user. Are you "
         "sure your configuration is correct?");
   }
-  const auto user = call.args.remaining() == 2 ? call.args.next() : "default";
-  if (log_in(client, call.reply, user, call.args.next())) call.reply.ok();
+  const auto user = call.args.remaining() == 2 ? call.args.next() : Users::kDefaultName;
+  if (log_in(client, call, user, call.args.next())) call.reply.ok();
 }
 
 void SessionCommands::hello(Client& client, Call& call) {
@@ -144,8 +142,8 @@ void SessionCommands::hello(Client& client, Call& call) {
     }
   }
   if (call.bad_args()) return;
-  if (!credentials.empty() && !log_in(client, call.reply, credentials[0], credentials[1])) return;
-  if (!client.authenticated && !settings_.requirepass.empty()) {
+  if (!credentials.empty() && !log_in(client, call, credentials[0], credentials[1])) return;
+  if (access_.needs_auth(client)) {
     return call.reply.error(
         "NOAUTH HELLO must be called with the client already authenticated, otherwise the HELLO "
         "AUTH <user> <pass> option can be used to authenticate the client and select the RESP "
@@ -174,7 +172,7 @@ void SessionCommands::reset(Client& client, Call& call) {
   client.db = 0;
   client.protocol = Protocol::kResp2;
   client.replies = Client::Replies::kOn;
-  client.authenticated = settings_.requirepass.empty();
+  access_.log_out(client);
   client.reads_from_replica = client.no_touch = client.no_evict = false;
   client.name.clear();
   call.reply.status("RESET");

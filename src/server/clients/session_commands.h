@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "server/acl/access.h"
 #include "server/clients/clients.h"
 
 namespace baton {
@@ -10,7 +11,7 @@ namespace baton {
 // The commands with which a client opens, shapes and ends its own session.
 class SessionCommands : Pinned {
  public:
-  SessionCommands(const Settings& settings, Clients& clients);
+  SessionCommands(const Settings& settings, Clients& clients, Access& access);
 
   Family commands();
   // For components that keep session state, which RESET must clear.
@@ -19,7 +20,7 @@ class SessionCommands : Pinned {
  private:
   void admit(Client& client);
   // Replies only if it fails.
-  bool log_in(Client& client, Reply& reply, std::string_view user, std::string_view password) const;
+  bool log_in(Client& client, Call& call, std::string_view user, std::string_view password);
 
   void auth(Client& client, Call& call);
   void hello(Client& client, Call& call);
@@ -28,6 +29,7 @@ class SessionCommands : Pinned {
 
   const Settings& settings_;
   Clients& clients_;
+  Access& access_;
   std::vector<Clients::Hook> reset_hooks_;
 };
 

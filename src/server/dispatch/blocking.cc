@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "server/dispatch/gate.h"
+
 namespace baton {
 
 struct Blocking::Blocked {
@@ -23,11 +25,12 @@ struct Blocking::Blocked {
 };
 
 Blocking::Blocking(io::Loop& loop, Keyspace& keyspace, Clients& clients, Executor& executor,
-                   Pauses& pauses)
+                   Pauses& pauses, const Gate& gate)
     : loop_(loop),
       keyspace_(keyspace),
       executor_(executor),
       pauses_(pauses),
+      gate_(gate),
       serve_task_(loop,
                   [this] {
                     executor_.read_clocks();
@@ -171,6 +174,11 @@ void Blocking::serve(size_t db, const std::string& key, Queue& queue) {
 void Blocking::rerun(Blocked& blocked) {
   Client& client = blocked.client;
   if (!client.connection->is_open()) return;
+  const Verdict verdict = gate_.judge_rerun(client, *blocked.command, blocked.request.view());
+  if (verdict.kind != Verdict::Kind::kRun) {
+    client.reply().error(verdict.error);
+    return resume(client);
+  }
   executor_.run(client, *blocked.command, blocked.request.view());
   if (std::exchange(client.wants_to_wait, nullptr) == nullptr) resume(client);
 }

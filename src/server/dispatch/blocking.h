@@ -12,6 +12,8 @@
 
 namespace baton {
 
+class Gate;
+
 // Clients whose reply is still to come: those that wait for keys, served in the order they came,
 // and those that a component has suspended.
 class Blocking : Pinned {
@@ -24,8 +26,8 @@ class Blocking : Pinned {
     Micros deadline = 0;
   };
 
-  Blocking(io::Loop& loop, Keyspace& keyspace, Clients& clients, Executor& executor,
-           Pauses& pauses);
+  Blocking(io::Loop& loop, Keyspace& keyspace, Clients& clients, Executor& executor, Pauses& pauses,
+           const Gate& gate);
   ~Blocking();
 
   // Call after a command has set `client.wants_to_wait`.
@@ -78,6 +80,7 @@ class Blocking : Pinned {
   Keyspace& keyspace_;
   Executor& executor_;
   Pauses& pauses_;
+  const Gate& gate_;
   io::Task serve_task_;
   std::unordered_map<uint64_t, std::unique_ptr<Blocked>> blocked_;
   std::vector<StringMap<Queue>> queues_;

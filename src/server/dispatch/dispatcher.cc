@@ -79,8 +79,8 @@ Dispatcher::Commands Dispatcher::prepare(const Client& client, const RequestBatc
 }
 
 bool Dispatcher::dispatch(Client& client, const Command* command, Request request) {
-  const Verdict verdict = parts_.gate.judge(client, command, request);
   client.last_command = command;
+  const Verdict verdict = parts_.gate.judge(client, command, request);
   if (verdict.kind == Verdict::Kind::kHold) {
     parts_.pauses.hold(client);
     return false;

@@ -34,7 +34,7 @@ class Dispatcher : Pinned {
   // Finds the commands of a batch, and starts fetching their keys, so that the cache misses of the
   // whole batch overlap.
   Commands prepare(const Client& client, const RequestBatch& batch) const;
-  const Command* find(Request request) const { return parts_.table.find(request); }
+  const Command* find_logged(Request request) const { return parts_.table.find_logged(request); }
   // Returns false if the command has to wait, and must be offered again.
   bool dispatch(Client& client, const Command* command, Request request);
 

@@ -41,6 +41,13 @@ ExpiryMode Executor::expiry_mode_for(const Client& client, const Command& comman
 }
 
 void Executor::call(Client& client, const Command& command, Request request) {
+  // The name that rename-command gave is a secret, and means nothing to another server.
+  std::vector<std::string_view> with_real_name;
+  if (command.renamed) [[unlikely]] {
+    with_real_name.assign(request.begin(), request.end());
+    with_real_name[0] = command.name.substr(0, command.name.find('|'));
+    request = with_real_name;
+  }
   const size_t db = client.db;
   const bool is_rerun = client.state == Client::State::kBlocked;
   const uint64_t changes_before = keyspace_.changes();

@@ -1,8 +1,11 @@
 #include "server/dispatch/gate.h"
 
+#include "base/check.h"
+
 namespace baton {
 namespace {
 
+using Context = Access::Context;
 using Kind = Verdict::Kind;
 
 constexpr std::string_view kReadOnlyReplica =
@@ -19,6 +22,9 @@ Verdict Gate::judge(const Client& client, const Command* command, Request reques
   if (!command->accepts(request.size())) return refuse(wrong_arity_error(*command));
   if (client.replays) return {};
   if (const auto error = check_caller(client, *command); !error.empty()) return refuse(error);
+  if (const auto denial = client.user->check(*command, request)) {
+    return refuse(access_.refuse(client, *command, request, *denial, Context::kDirect));
+  }
   if (client.subscriptions > 0 && client.protocol == Protocol::kResp2 &&
       !command->has(kWhileSubscribed)) {
     return refuse(
@@ -45,14 +51,26 @@ Verdict Gate::judge(const Client& client, const Command* command, Request reques
   return {};
 }
 
-// A transaction can change the role halfway through.
-Verdict Gate::judge_nested(const Client& client, const Command& command,
-                           Request /*request*/) const {
-  if (client.replays) return {};
+// A transaction can change the role, or its own rights, halfway through.
+Verdict Gate::judge_nested(const Client& client, const Command& command, Request request) const {
+  const Client& sender = client.acts_for == nullptr ? client : *client.acts_for;
+  if (client.replays || sender.replays) return {};
+  BATON_CHECK(sender.user);
+  if (const auto denial = sender.user->check(command, request)) {
+    const bool in_script = client.kind == Client::Kind::kInternal;
+    return refuse(access_.refuse(sender, command, request, *denial,
+                                 in_script ? Context::kScript : Context::kTransaction));
+  }
   if (command.has(kWrite) && !node_.is_primary() && settings_.replica_read_only) {
     return refuse(kReadOnlyReplica);
   }
   return {};
+}
+
+Verdict Gate::judge_rerun(const Client& client, const Command& command, Request request) const {
+  const auto denial = client.user->check(command, request);
+  if (!denial) return {};
+  return refuse(access_.refuse(client, command, request, *denial, Context::kDirect));
 }
 
 Gate::Nature Gate::nature_of(const Client& client, const Command& command) {

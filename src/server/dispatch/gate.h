@@ -6,6 +6,7 @@
 #include "commands/table.h"
 #include "persistence/saver.h"
 #include "replication/node.h"
+#include "server/acl/access.h"
 #include "server/dispatch/pauses.h"
 
 namespace baton {
@@ -23,17 +24,22 @@ struct Verdict {
 class Gate : Pinned {
  public:
   Gate(const Settings& settings, const CommandTable& table, Node& node, const Pauses& pauses,
-       const Saver& saver)
-      : settings_(settings), table_(table), node_(node), pauses_(pauses), saver_(saver) {}
+       const Saver& saver, Access& access)
+      : settings_(settings),
+        table_(table),
+        node_(node),
+        pauses_(pauses),
+        saver_(saver),
+        access_(access) {}
 
   // `command` is null if the table does not know the request.
   Verdict judge(const Client& client, const Command* command, Request request) const;
   // For a command inside a transaction or script that is running already.
   Verdict judge_nested(const Client& client, const Command& command, Request request) const;
+  // For a blocked command that is about to be tried again.
+  Verdict judge_rerun(const Client& client, const Command& command, Request request) const;
 
-  bool needs_auth(const Client& client) const {
-    return !client.authenticated && !settings_.requirepass.empty();
-  }
+  bool needs_auth(const Client& client) const { return access_.needs_auth(client); }
   void set_loading(bool loading) { loading_ = loading; }
 
  private:
@@ -56,6 +62,7 @@ class Gate : Pinned {
   Node& node_;
   const Pauses& pauses_;
   const Saver& saver_;
+  Access& access_;
   bool loading_ = false;
 };
 

@@ -37,7 +37,7 @@ Result<> Replay::apply(Request request) {
 }
 
 Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, Request request) {
-  const Command* command = dispatcher.find(request);
+  const Command* command = dispatcher.find_logged(request);
   if (command != nullptr && command->has(kAdmin)) {
     // GETACK needs no work: the link acknowledges all that it applies.
     if (command->name == "replconf") return {};
