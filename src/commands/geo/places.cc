@@ -36,7 +36,10 @@ void geoadd(Call& call) {
     args.fail(errors::kSyntax);
   }
   std::vector<std::pair<Point, std::string_view>> places;
-  while (args.more()) places.push_back({read_point(args), args.next()});
+  while (args.more()) {
+    const Point point = read_point(args);
+    places.emplace_back(point, args.next());
+  }
   if (call.bad_args()) return;
 
   sorted_sets::Adder adder(call, key, options);

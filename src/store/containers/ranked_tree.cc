@@ -51,8 +51,8 @@ struct RankedTree::NodeOf final : Node {
 
   NodeOf() : Node(kIsLeaf) {}
 
-  static const Item& item_of(const Item& item) { return item; }
-  static const Item& item_of(const Child& child) { return child.first; }
+  static Item item_of(const Item& item) { return item; }
+  static Item item_of(const Child& child) { return child.first; }
 
   Item first() const override { return item_of(slots[0]); }
   size_t count_items() const override { return items_before(used); }
