@@ -104,7 +104,10 @@ void zrangestore(Call& call) {
     if (call.db.erase(destination)) call.log.replace_with("DEL", destination);
     return;
   }
-  auto copy = std::make_unique<SortedSet>();
+  // Packing turns -0 into 0. A copy by score starts packed whatever its size, as it does in Redis,
+  // so that replicas and primaries of either kind hold the same bits.
+  const bool large = query.by != kScore && ranks.size() > call.settings().zset_max_listpack_entries;
+  auto copy = large ? std::make_unique<SortedSet>(ScoreTable()) : std::make_unique<SortedSet>();
   set->for_each(ranks, query.order, [&](std::string_view member, double score) {
     copy->insert(member, score, call.settings());
   });

@@ -27,6 +27,9 @@ const Generator kSortedSets("sorted_sets", {
     {"(ZRANGE|ZREVRANGE|ZRANGEBYSCORE|ZREVRANGEBYSCORE|ZRANGEBYLEX|ZRANGESTORE @zset) @zset "
      "(0 -1|- +) (REV|BYSCORE|BYLEX|WITHSCORES|<limit>)..."},
     {"ZRANGESTORE @zset @zset (<index> <index> [REV]|<bound> <bound> {BYSCORE [REV] [<limit>]})"},
+    // Only the large encoding keeps the sign of a zero.
+    {"ZUNIONSTORE zeros 1 @zset WEIGHTS -0 ; ZRANGESTORE zeros zeros (0 -1|0 0 BYSCORE) [REV] ; "
+     "ZRANGE zeros 0 -1 WITHSCORES", kIntact},
     {"ZCOUNT @zset <bound> <bound>"},
     {"ZREMRANGEBYRANK @zset <index> <index>"},
     {"ZREMRANGEBYSCORE @zset <bound> <bound>"},
