@@ -149,7 +149,7 @@ void Database::set_deadline(std::string_view key, UnixMs deadline, Event event) 
 }
 
 void Database::notify(std::string_view key, Event event) {
-  keyspace_.observer_->on_event(index_, key, event);
+  if (!event.name.empty()) keyspace_.observer_->on_event(index_, key, event);
 }
 
 const Entry* Database::random_entry() {

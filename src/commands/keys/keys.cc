@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "commands/call.h"
+#include "commands/keys/arrival.h"
 
 namespace baton {
 namespace {
@@ -37,9 +38,11 @@ void type(Call& call) {
 // The value keeps its record of use.
 void relocate(Database& from, std::string_view key, Event left, Database& to,
               std::string_view new_name, Event arrived) {
-  Entry::Owner entry = from.take(key, new_name, left);
+  Entry::Owner entry = from.take(key, new_name, kNoEvent);
   const uint32_t usage = entry->usage();
-  to.set(std::move(entry), arrived, usage);
+  arrive(to, std::move(entry), kNoEvent, usage);
+  from.notify(key, left);
+  to.notify(new_name, arrived);
 }
 
 template <bool kOverwrite>
@@ -87,7 +90,7 @@ void copy(Call& call) {
   if (target == &call.db && from == to) return call.reply.error(kSameObject);
   const Entry* source = call.db.find(from);
   const bool copies = source != nullptr && (replace || target->find_for_write(to) == nullptr);
-  if (copies) target->set(source->clone(to), generic("copy_to"));
+  if (copies) arrive(*target, source->clone(to), generic("copy_to"));
   call.reply.integer(copies);
 }
 

@@ -2,6 +2,7 @@
 
 #include "commands/call.h"
 #include "commands/deadline.h"
+#include "commands/keys/arrival.h"
 #include "io/blocking_socket.h"
 #include "persistence/rdb/payload.h"
 
@@ -64,7 +65,7 @@ void restore(Call& call) {
     if (call.db.erase(key)) call.log.replace_with("DEL", key);
     return;
   }
-  call.db.set(std::move(*entry), {EventClass::kGeneric, "restore"}, options.usage);
+  arrive(call.db, std::move(*entry), {EventClass::kGeneric, "restore"}, options.usage);
   // Written afresh, because a replica may not read the version that the client sent.
   const std::string own = rdb::dump(*call.db.contents().keys().find(key), true);
   call.log.replace_with("RESTORE", key, deadline == kNever ? 0 : deadline, own, "REPLACE",

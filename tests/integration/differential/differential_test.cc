@@ -51,6 +51,14 @@ struct Side {
   Client events;
 };
 
+// Some of Redis's commands overwrite or delete a key without noticing that it has expired.
+Words without_removals(Words events) {
+  std::erase_if(events, [](const std::string& event) {
+    return contains(event, "__:expired ") || contains(event, "__:del ");
+  });
+  return events;
+}
+
 class Comparer {
  public:
   Comparer() : workload_({.undo = true, .only = filter_from_environment()}) {}
@@ -152,6 +160,10 @@ class Comparer {
       if (expected == "QUEUED") queued.push_back(&step[i]);
     }
     if (ours.events == theirs.events) return;
+    if (std::ranges::count(all_words, kPlantedValue) > 0 &&
+        without_removals(ours.events) == without_removals(theirs.events)) {
+      return;
+    }
     throw Mismatch{.description = fmt::format("the last step notified\n  Baton: {}\n  Redis: {}",
                                               show(ours.events), show(theirs.events)),
                    .words = all_words};

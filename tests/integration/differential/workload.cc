@@ -196,7 +196,7 @@ bool Workload::draw(const Source& source, Step& step) {
   } else if (!draft.keys.empty() && dice_.percent(1)) {
     // The command meets an expired key, which must not outlast the step.
     const std::string& key = dice_.pick(draft.keys);
-    wrap(drawn, {{"SET", key, "expired", "PXAT", "1"}}, {{"EXISTS", key}});
+    wrap(drawn, {{"SET", key, kPlantedValue, "PXAT", "1"}}, {{"EXISTS", key}});
   }
   step.insert(step.end(), drawn.begin(), drawn.end());
   return true;

@@ -14,6 +14,9 @@ struct Order {
   Comparison comparison = exact;
 };
 
+// The value of a key that is set, already expired, for the next command to meet.
+inline constexpr const char* kPlantedValue = "planted";
+
 // Commands that belong together: those of one rule, or a whole transaction.
 using Step = std::vector<Order>;
 

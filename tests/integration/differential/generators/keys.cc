@@ -28,8 +28,9 @@ const Generator kKeys("keys", {
      "{(3% REPLACE|) [IDLETIME <integer>|FREQ <integer>]}"},
     {"RESTORE @ (3% <unix-millis>|0|1) <payload> ABSTTL [REPLACE]", kIntact},
     // Its key is always missing, so it connects to nothing.
-    {"MIGRATE 127.0.0.1 1 (absent|'') <db> <integer> {[COPY] [REPLACE] [AUTH p|AUTH2 u p|junk]} "
-     "[KEYS absent...]", kIntact},
+    {"MIGRATE 127.0.0.1 0 (absent <migration> [KEYS absent]|'' <migration> KEYS absent...)", kIntact},
+}, {
+    {"migration", "<db> <integer> {[COPY] [REPLACE] [AUTH p|AUTH2 u p|junk]}"},
 });
 
 const Generator kExpiry("expiry", {
