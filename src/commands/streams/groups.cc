@@ -96,9 +96,8 @@ void xgroup_destroy(Call& call) {
   const auto name = call.args.next();
   if (bad_stream(call, edit)) return;
   if (edit->find_group(name) == nullptr) return call.reply.integer(0);
-  // A change to the key, unlike the others here, so that the group's blocked readers hear of it.
   edit.mutate().remove_group(name);
-  edit.notify(event("xgroup-destroy"));
+  conclude(edit, "xgroup-destroy");
   call.reply.integer(1);
 }
 
