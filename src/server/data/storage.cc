@@ -1,6 +1,7 @@
 #include "server/data/storage.h"
 
 #include "base/log.h"
+#include "commands/categories.h"
 
 namespace baton {
 namespace {
@@ -111,7 +112,8 @@ Family Storage::commands() {
        "", "Writes the snapshot file, and blocks the server meanwhile."},
       {"bgsave", method<&Storage::bgsave>, -1, kAdmin | kNoScript, {},
        "[SCHEDULE]", "Writes the snapshot file in the background, without forking."},
-      {"lastsave", method<&Storage::lastsave>, 1, kLoading | kStale | kFast | kDangerous, {},
+      {"lastsave", method<&Storage::lastsave>, 1,
+       kLoading | kStale | kFast | category::kAdministrative, {},
        "", "Returns the time of the last successful save."},
   });
   // clang-format on

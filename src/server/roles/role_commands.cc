@@ -1,5 +1,6 @@
 #include "server/roles/role_commands.h"
 
+#include "commands/categories.h"
 #include "config/setting_types.h"
 
 namespace baton {
@@ -188,8 +189,8 @@ Family RoleCommands::commands() {
   constexpr std::string_view kReplicaOf = "(host port:int|NO ONE)";
   // clang-format off
   static constexpr auto kCommands = std::to_array<CommandSpec>({
-      {"role", method<&R::role>, 1, kLoading | kStale | kFast | kDangerous, {},
-       "", "Says whether this node is a primary or a replica, and of whom."},
+      {"role", method<&R::role>, 1, kLoading | kStale | kFast | category::kAdministrative,
+       {}, "", "Says whether this node is a primary or a replica, and of whom."},
       {"failover", method<&R::failover>, -1, kAdmin | kStale, {},
        "[TO host port:int [FORCE]] [ABORT] [TIMEOUT milliseconds:int]",
        "Hands the primary role to a replica."},
