@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 #include <vector>
 
 #include "commands/call.h"
@@ -129,8 +130,8 @@ void lcs(Call& call) {
 
   std::vector<Match> matches = find_matches(a, b);
   std::string common;
-  for (auto match = matches.rbegin(); match != matches.rend(); ++match) {
-    common += a.substr(match->in_a, match->length);
+  for (const Match& match : std::views::reverse(matches)) {
+    common += a.substr(match.in_a, match.length);
   }
   if (options.length_only) return call.reply.integer(common.size());
   if (!options.indexes) return call.reply.bulk(common);
