@@ -7,6 +7,10 @@ pkg_check_modules(jemalloc REQUIRED IMPORTED_TARGET jemalloc)
 find_package(OpenSSL REQUIRED)
 pkg_check_modules(uv REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
+pkg_check_modules(luajit REQUIRED IMPORTED_TARGET luajit)
+pkg_check_modules(msgpack REQUIRED IMPORTED_TARGET msgpack)
+# Its pkg-config file would bring in another Lua.
+find_library(CJSON_LIBRARY lua5.1-cjson REQUIRED)
 
 # A layer includes only the layers above it.
 baton_layer(base fmt::fmt tl::expected FastFloat::fast_float Threads::Threads)
@@ -17,7 +21,8 @@ baton_layer(store baton_config absl::btree absl::inlined_vector)
 baton_layer(persistence baton_store PkgConfig::lzf)
 baton_layer(replication baton_persistence)
 baton_layer(commands baton_replication)
-baton_layer(server baton_commands)
+baton_layer(scripting baton_commands PkgConfig::luajit PkgConfig::msgpack ${CJSON_LIBRARY})
+baton_layer(server baton_scripting)
 
 add_executable(baton-server server/main.cc)
 target_link_libraries(baton-server PRIVATE baton_server)

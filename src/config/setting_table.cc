@@ -100,6 +100,15 @@ std::vector<Setting> make_table() {
       {"tls-handshake-timeout", "", kRenews, number(&S::tls_handshake_timeout, 1),
        "Seconds after which an unfinished handshake is closed."},
 
+      // Scripts.
+      {"busy-reply-threshold", "lua-time-limit", kLive,
+       number(&S::busy_reply_threshold, 0, INT64_MAX),
+       "Milliseconds that a script may run before other clients get -BUSY. 0 is no limit."},
+      {"script-memory-limit", "", kLive, bytes(&S::script_memory_limit, 4 * kMiB, 64 * kGiB),
+       "The most that Lua may hold, and that one script may reply or write."},
+      {"script-cache-size", "", kLive, bytes(&S::script_cache_size, 64 * kKiB),
+       "How much source the script cache keeps."},
+
       // The process.
       {"loglevel", "", kLive,
        choice(&S::loglevel, {"debug", "verbose", "notice", "warning", "nothing"}),

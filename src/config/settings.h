@@ -51,6 +51,10 @@ struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings, io::T
   Allowed enable_debug_command = Allowed::kNo;
   Allowed enable_protected_configs = Allowed::kNo;
 
+  int64_t busy_reply_threshold = 5000;
+  size_t script_memory_limit = 512 * kMiB;
+  size_t script_cache_size = 32 * kMiB;
+
   log::Level loglevel = log::Level::kNotice;
   std::string logfile;
   // Bits in the order of kNotifyLetters.

@@ -28,7 +28,7 @@ Result<> Saver::save_now() {
   DraftFile draft(disk_.files, draft_path_in(settings_.dir, "rdb"));
   snapshotter_.write_now([&](std::string_view bytes) { draft.append(bytes); });
   auto result = draft.publish(path());
-  record(result, keyspace_.changes());
+  record(result, changes());
   return result;
 }
 
@@ -46,13 +46,13 @@ void Saver::cancel() {
 }
 
 void Saver::mark_clean() {
-  changes_saved_ = keyspace_.changes();
+  changes_saved_ = changes();
   last_saved_at_ = monotonic_now();
   timer_.repeat(100 * kMillisecond);
 }
 
 void Saver::on_snapshot_start(rdb::Metadata& /*metadata*/, rdb::Family& /*family*/) {
-  changes_at_start_ = keyspace_.changes();
+  changes_at_start_ = changes();
   draft_ = std::make_unique<BackgroundDraft>(disk_, draft_path_in(settings_.dir, "rdb"),
                                              [this] { snapshotter_.resume(); });
 }
@@ -70,7 +70,7 @@ void Saver::check_save_points() {
   const Micros now = monotonic_now();
   if (in_progress_ || (last_failed_ && now - started_at_ < kRetryAfter)) return;
   const bool due = std::ranges::any_of(settings_.save, [&](const SavePoint& point) {
-    return keyspace_.changes() - changes_saved_ >= point.changes &&
+    return changes() - changes_saved_ >= point.changes &&
            (now - last_saved_at_) / kSecond >= point.seconds;
   });
   // While writes are refused no save point may ever be reached, so keep trying.
@@ -88,7 +88,7 @@ void Saver::record(const Result<>& result, uint64_t changes) {
 }
 
 void Saver::describe(Info& info) const {
-  info.field("rdb_changes_since_last_save", keyspace_.changes() - changes_saved_);
+  info.field("rdb_changes_since_last_save", changes() - changes_saved_);
   info.field("rdb_bgsave_in_progress", in_progress_);
   info.field("rdb_last_save_time", last_save_time_);
   info.field("rdb_last_bgsave_status", last_failed_ ? "err" : "ok");

@@ -27,6 +27,8 @@ class Saver final : private SnapshotConsumer, Pinned {
   // Save points count from here. Until the first call they are off, because data that is still
   // loading must not be saved over its file.
   void mark_clean();
+  // For a change to what a snapshot holds beside keys.
+  void count_change() { ++other_changes_; }
 
   int64_t last_save_time() const { return last_save_time_; }
   // Whether stop-writes-on-bgsave-error is in force.
@@ -41,6 +43,7 @@ class Saver final : private SnapshotConsumer, Pinned {
   bool is_full() const override { return draft_->is_full(); }
   void on_snapshot_end() override;
 
+  uint64_t changes() const { return keyspace_.changes() + other_changes_; }
   void check_save_points();
   void record(const Result<>& result, uint64_t changes);
 
@@ -52,6 +55,7 @@ class Saver final : private SnapshotConsumer, Pinned {
   std::unique_ptr<BackgroundDraft> draft_;
   bool in_progress_ = false;
   bool last_failed_ = false;
+  uint64_t other_changes_ = 0;
   uint64_t changes_at_start_ = 0;
   uint64_t changes_saved_ = 0;
   uint64_t saves_ = 0;

@@ -19,6 +19,9 @@ inline constexpr std::string_view kBatonCapability = "baton-1";
 inline constexpr std::string_view kPing = "*1\r\n$4\r\nping\r\n";
 inline constexpr std::string_view kGetAck = "*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n";
 
+// A replica may add "SCRIPT <source>" to an acknowledgement, for its primary to cache.
+inline constexpr size_t kLongestOfferedScript = kMiB;
+
 // A snapshot comes after "$<size>", or between "$EOF:<mark>" and the mark, or after this line in
 // frames, mixed with the stream that follows it. A frame is its kind, a u32 size and the bytes.
 inline constexpr std::string_view kInterleaved = "$INTERLEAVED";

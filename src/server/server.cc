@@ -21,10 +21,21 @@
 #include "server/roles/demotion.h"
 #include "server/roles/role_commands.h"
 #include "server/roles/waits.h"
+#include "server/scripts/scripts.h"
 #include "server/shutdown.h"
 
 namespace baton {
 namespace {
+
+// Freeing every key first would only keep the operator waiting.
+[[noreturn]] void exit_with(const Result<>& outcome) {
+  if (outcome) {
+    log::notice("Baton is now ready to exit, bye bye");
+  } else {
+    log::warning("Fatal: {}", outcome.message());
+  }
+  std::exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
+}
 
 // Makes the components and introduces them to each other. It has no logic of its own, and no
 // component knows of it.
@@ -47,6 +58,7 @@ class Server : Pinned {
   void add_resets();
   void add_reactions();
   Result<> enter_directory();
+  void close();
   Result<> install(rdb::Loaded loaded);
   rdb::Metadata metadata() const;
   void on_loaded(const std::optional<rdb::StreamPosition>& position);
@@ -91,6 +103,7 @@ class Server : Pinned {
   PubSub pubsub_{clients_};
   KeyEvents key_events_{settings_, log_, watches_, blocking_, pubsub_};
   Expiry expiry_{loop_, keyspace_, log_, settings_, pauses_};
+  Scripts scripts_{{loop_, settings_, table_, gate_, executor_, pauses_}, node_, log_, saver_};
 
   // Roles.
   Waits waits_{node_, blocking_};
@@ -105,7 +118,10 @@ class Server : Pinned {
   DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
   InfoCommand info_;
   Vitals vitals_{loop_, config_};
-  Shutdown shutdown_{{loop_, settings_, node_, saver_, pauses_, blocking_}};
+  Shutdown shutdown_{{loop_, settings_, node_, saver_, pauses_, blocking_, gate_, [this] {
+                        close();
+                        exit_with({});
+                      }}};
   Certificates certificates_{settings_, network_};
   Listeners listeners_{loop_, settings_, certificates_,
                        [this](io::Socket socket) { clients_.accept(std::move(socket)); }};
@@ -119,6 +135,8 @@ void Server::add_commands() {
            client_admin_.commands(),
            transactions_.commands(),
            pubsub_.commands(),
+           scripts_.eval_commands(),
+           scripts_.function_commands(),
            role_commands_.commands(),
            waits_.commands(),
            storage_.commands(),
@@ -138,6 +156,7 @@ void Server::add_info() {
   info_.add(kClients, [this](Info& info) { clients_.describe(info); });
   info_.add(kClients, [this](Info& info) { blocking_.describe(info); });
   info_.add(kMemory, [this](Info& info) { vitals_.describe_memory(info); });
+  info_.add(kMemory, [this](Info& info) { scripts_.describe_memory(info); });
   info_.add(kPersistence, [this](Info& info) { storage_.describe(info); });
   info_.add(kStats, [this](Info& info) { clients_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { stats_.describe_totals(info); });
@@ -172,6 +191,7 @@ void Server::add_reactions() {
   config_.after_change({"tls-*"}, [this] { certificates_.apply(); });
   config_.on_change({"port", "tls-port", "bind"}, [this] { return listeners_.reopen_tcp(); });
   config_.after_change({"requirepass"}, [this] { users_.apply_requirepass(); });
+  config_.after_change({"script-cache-size"}, [this] { scripts_.trim_cache(); });
   config_.on_change({"dir"}, [this] { return enter_directory(); });
   config_.on_change({"loglevel"}, [this]() -> Result<> {
     log::set_level(settings_.loglevel);
@@ -192,11 +212,16 @@ Result<> Server::enter_directory() {
 }
 
 Result<> Server::install(rdb::Loaded loaded) {
+  if (auto installed = scripts_.install(loaded.metadata); !installed) return installed;
   keyspace_.adopt(std::move(loaded.dataset));
   return {};
 }
 
-rdb::Metadata Server::metadata() const { return {.position = node_.position()}; }
+rdb::Metadata Server::metadata() const {
+  rdb::Metadata metadata{.position = node_.position()};
+  scripts_.add_to(metadata);
+  return metadata;
+}
 
 void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
   node_.start(position);
@@ -227,23 +252,20 @@ Result<> Server::run() {
     loop_.stop();
   });
   loop_.run();
+  close();
+  return outcome;
+}
+
+void Server::close() {
   listeners_.close();
   disk_thread_.drain();
-  return outcome;
 }
 
 }  // namespace
 
 void run_server(Settings settings, std::string config_file) {
   Server server(std::move(settings), std::move(config_file));
-  const Result<> outcome = server.run();
-  if (outcome) {
-    log::notice("Baton is now ready to exit, bye bye");
-  } else {
-    log::warning("Fatal: {}", outcome.message());
-  }
-  // Freeing every key first would only keep the operator waiting.
-  std::exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
+  exit_with(server.run());
 }
 
 }  // namespace baton

@@ -39,10 +39,21 @@ void Shutdown::command(Client& client, Call& call) {
     }
   }
   if (call.bad_args()) return;
+  if (const std::string_view busy = parts_.gate.busy_error(); !busy.empty()) {
+    return options.save == false ? abandon_script() : call.reply.error(busy);
+  }
   log::notice("User requested shutdown");
   parts_.blocking.suspend(client, 0, nullptr);
   waiting_clients_.push_back(client.id);
   begin(options);
+}
+
+// The data is half changed, so nothing more may run, and the script's effects are never logged.
+void Shutdown::abandon_script() {
+  log::warning("User requested shutdown in the middle of a script");
+  parts_.saver.cancel();
+  parts_.node.replicas().pump();
+  parts_.exit_now();
 }
 
 void Shutdown::on_signal(std::string_view name) {

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
 #include "persistence/saver.h"
 #include "replication/node.h"
 #include "server/dispatch/blocking.h"
+#include "server/dispatch/gate.h"
 
 namespace baton {
 
@@ -19,6 +21,9 @@ class Shutdown : Pinned {
     Saver& saver;
     Pauses& pauses;
     Blocking& blocking;
+    const Gate& gate;
+    // Ends the process without returning to the loop.
+    std::function<void()> exit_now;
   };
 
   explicit Shutdown(const Parts& parts);
@@ -36,6 +41,7 @@ class Shutdown : Pinned {
   };
 
   void command(Client& client, Call& call);
+  void abandon_script();
   void on_signal(std::string_view name);
   void begin(const Options& options);
   bool replicas_lag() const;

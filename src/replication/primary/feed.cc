@@ -10,7 +10,7 @@
 namespace baton {
 namespace {
 
-constexpr size_t kMostInput = 64 * kKiB;
+constexpr size_t kMostInput = wire::kLongestOfferedScript + (64 * kKiB);
 constexpr size_t kFileChunk = 256 * kKiB;
 // More than a snapshot may queue, so the stream goes first and never piles up here.
 constexpr size_t kMostInterleaved = 4 * kMiB;
@@ -178,6 +178,7 @@ void Feed::read_acknowledgement(Request request) {
   acknowledged_ = std::max(acknowledged_, std::min(parse_int(request[2]).value_or(0), position_));
   for (size_t i = 3; i + 1 < request.size(); i += 2) {
     if (same_word(request[i], "PRIORITY")) priority_ = parse_int(request[i + 1]);
+    if (same_word(request[i], "SCRIPT")) listener_.on_script_offered(request[i + 1]);
   }
 }
 

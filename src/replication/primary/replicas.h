@@ -29,6 +29,10 @@ class Replicas final : private Feed::Listener, Pinned {
 
   // Each is called whenever a replica acknowledges.
   void listen(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
+  // Called with the source of a script that a replica has cached.
+  void on_script_offer(std::function<void(std::string_view)> take) {
+    take_script_ = std::move(take);
+  }
 
   void add(SyncRequest request);
   void drop_all(const std::string& why);
@@ -59,6 +63,9 @@ class Replicas final : private Feed::Listener, Pinned {
   };
 
   void on_acknowledged(Feed& feed) override;
+  void on_script_offered(std::string_view source) override {
+    if (take_script_) take_script_(source);
+  }
   void on_room(Feed& /*feed*/) override { full_sync_.on_room(); }
   void on_closed(Feed& feed, const Error& why) override;
 
@@ -70,6 +77,7 @@ class Replicas final : private Feed::Listener, Pinned {
   io::Timer ticker_;
   std::vector<Member> members_;
   std::vector<std::function<void()>> listeners_;
+  std::function<void(std::string_view)> take_script_;
   Stats stats_;
 };
 

@@ -127,6 +127,7 @@ void PrimaryLink::begin_streaming() {
   parser_ = {};
   applier_.begin_stream(connection_, stream_.db());
   report();
+  for (const auto& listener : up_listeners_) listener();
 }
 
 void PrimaryLink::apply_stream() {
@@ -180,6 +181,20 @@ void PrimaryLink::report() {
   if (state_ != State::kStreaming) return;
   report_due_ = true;
   connection_->flush_soon();
+}
+
+bool PrimaryLink::offer_script(std::string_view source) {
+  constexpr size_t kMostUnsent = 32 * kMiB;
+  if (!is_up() || source.size() > wire::kLongestOfferedScript ||
+      connection_->output().size() > kMostUnsent) {
+    return false;
+  }
+  write_request(connection_->output(),
+                {"REPLCONF", "ACK", NumberText(stream_.end()), "SCRIPT", source});
+  // Output that is waiting would put off this turn's acknowledgement.
+  connection_->flush();
+  report();
+  return true;
 }
 
 // Acknowledging at the end of every turn that applied something is what lets a handoff, and WAIT,

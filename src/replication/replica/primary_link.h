@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/info.h"
 #include "replication/replica/applier.h"
@@ -35,6 +36,10 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   std::string_view state_name() const;
   // Sends an acknowledgement at the end of the turn, even if nothing new was applied.
   void report();
+  // Called each time the link has come up.
+  void on_up(std::function<void()> listener) { up_listeners_.push_back(std::move(listener)); }
+  // Asks the primary to cache a script, which a stock one ignores. Returns false if it cannot now.
+  bool offer_script(std::string_view source);
 
   // Why this node's data may differ from its primary's, or empty. A full sync clears it.
   const std::string& divergence() const { return divergence_; }
@@ -66,6 +71,7 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   ReplicationStream& stream_;
   Applier& applier_;
   std::function<void()> on_new_history_;
+  std::vector<std::function<void()>> up_listeners_;
   io::Timer ticker_;
   io::Timer retry_timer_;
 

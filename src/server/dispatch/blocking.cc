@@ -145,8 +145,9 @@ void Blocking::mark_ready(size_t db, std::string_view key) {
   serve_task_.schedule();
 }
 
-// Serving may pop, which is a write.
+// Serving may pop, which is a write, and must not come between those of a busy script.
 void Blocking::serve_ready_keys() {
+  if (executor_.in_unit()) return;
   while (!ready_.empty() && !pauses_.writes_paused()) {
     const auto [db, key] = std::move(ready_.front());
     ready_.pop_front();

@@ -82,7 +82,8 @@ void Executor::call(Client& client, const Command& command, Request request) {
 void Executor::note_failure(const Client& client, const Command& command, std::string_view reply) {
   const std::string_view error = trim(reply.substr(1));
   stats_.count_failure(command, error);
-  if (client.replays && replay_error_.empty()) {
+  // A script may expect its commands to fail.
+  if (client.replays && client.acts_for == nullptr && replay_error_.empty()) {
     replay_error_ = fmt::format("'{}' gave {}", command.name, error.substr(0, 200));
   }
 }

@@ -44,6 +44,9 @@ class Executor : Pinned {
   // Runs a command within the unit of another: of a transaction, or a script.
   void run_nested(Client& client, const Command& command, Request request);
 
+  // Whether a command is running. Its effects are not logged yet.
+  bool in_unit() const { return in_unit_; }
+
   // The first error that a replayed command has given since the last call.
   std::string take_replay_error() { return std::exchange(replay_error_, {}); }
 

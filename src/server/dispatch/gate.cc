@@ -33,7 +33,9 @@ Verdict Gate::judge(const Client& client, const Command* command, Request reques
                     command->name));
   }
 
-  const Nature nature = nature_of(client, *command);
+  if (!busy_error_.empty() && !command->has(kAllowBusy)) return refuse(busy_error_);
+
+  const Nature nature = nature_of(client, *command, request);
   if (loading_ && !nature.all_are(kLoading)) {
     return refuse("LOADING Redis is loading the dataset in memory");
   }
@@ -46,8 +48,7 @@ Verdict Gate::judge(const Client& client, const Command* command, Request reques
     if (verdict.kind != Kind::kRun) return verdict;
   }
   if (paused) return {.kind = Kind::kHold};
-  if (const auto error = nature.is(kWrite) ? check_write() : ""; !error.empty())
-    return refuse(error);
+  if (const auto error = check_write(nature.any); !error.empty()) return refuse(error);
   return {};
 }
 
@@ -67,17 +68,44 @@ Verdict Gate::judge_nested(const Client& client, const Command& command, Request
   return {};
 }
 
+Verdict Gate::judge_in_script(const Client& client, const Command& command, Request request,
+                              CommandFlags waived) const {
+  Verdict verdict = judge_nested(client, command, request);
+  if (verdict.kind != Kind::kRun || client.replays) return verdict;
+  if (!command.has(kStale) && refuses_stale_reads()) {
+    return refuse("ERR Can not execute the command on a stale replica");
+  }
+  if (const auto error = check_write(command.flags & ~waived); !error.empty()) return refuse(error);
+  return {};
+}
+
 Verdict Gate::judge_rerun(const Client& client, const Command& command, Request request) const {
   const auto denial = client.user->check(command, request);
   if (!denial) return {};
   return refuse(access_.refuse(client, command, request, *denial, Context::kDirect));
 }
 
-Gate::Nature Gate::nature_of(const Client& client, const Command& command) {
-  if (client.transaction && command.has(kNotQueued) && command.name == "exec") {
-    return {.any = client.transaction->any_flags, .all = client.transaction->all_flags};
+Gate::Nature Gate::nature_of(const Client& client, const Command& command, Request request) const {
+  if (!client.transaction || !command.has(kNotQueued) || command.name != "exec") {
+    const CommandFlags flags = flags_of(command, request);
+    return {.any = flags, .all = flags};
   }
-  return {.any = command.flags, .all = command.flags};
+  const Transaction& transaction = *client.transaction;
+  if ((transaction.any_flags & category::kScripting) == 0) {
+    return {.any = transaction.any_flags, .all = transaction.all_flags};
+  }
+  // A function may have been replaced since it was queued.
+  Nature nature{.any = 0, .all = ~CommandFlags{0}};
+  for (const Transaction::Queued& queued : transaction.queue) {
+    const CommandFlags flags = flags_of(*queued.command, queued.request.view());
+    nature.any |= flags;
+    nature.all &= flags;
+  }
+  return nature;
+}
+
+bool Gate::refuses_stale_reads() const {
+  return !settings_.replica_serve_stale_data && !node_.is_primary() && !node_.link().is_up();
 }
 
 std::string_view Gate::check_caller(const Client& client, const Command& command) const {
@@ -103,7 +131,7 @@ Verdict Gate::judge_as_replica(const Client& client, Nature nature) const {
     return {.kind = Kind::kRedirect, .error = redirect_error(node_.primary())};
   }
   if (nature.is(kWrite) && settings_.replica_read_only) return refuse(kReadOnlyReplica);
-  if (!settings_.replica_serve_stale_data && !node_.link().is_up() && !nature.all_are(kStale)) {
+  if (refuses_stale_reads() && !nature.all_are(kStale)) {
     if (unsettled) return {.kind = Kind::kHold};
     return refuse(
         "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
@@ -111,7 +139,8 @@ Verdict Gate::judge_as_replica(const Client& client, Nature nature) const {
   return {};
 }
 
-std::string_view Gate::check_write() const {
+std::string_view Gate::check_write(CommandFlags flags) const {
+  if ((flags & kWrite) == 0) return {};
   if (saver_.refuses_writes()) {
     return "MISCONF Writes are refused because the last snapshot could not be saved to disk "
            "(stop-writes-on-bgsave-error). The log has the cause.";

@@ -19,6 +19,13 @@ struct Verdict {
   std::string error;
 };
 
+// Knows what a command in category::kScripting amounts to, which depends on the script it names.
+class FlagRefiner {
+ public:
+  virtual ~FlagRefiner() = default;
+  virtual CommandFlags refine(const Command& command, Request request) = 0;
+};
+
 // The one place that decides whether a command runs now, waits, or is sent away. A refusal always
 // means that the command did not run.
 class Gate : Pinned {
@@ -36,11 +43,23 @@ class Gate : Pinned {
   Verdict judge(const Client& client, const Command* command, Request request) const;
   // For a command inside a transaction or script that is running already.
   Verdict judge_nested(const Client& client, const Command& command, Request request) const;
+  // For a script's command. Writes are not refused on account of the `waived` flags.
+  Verdict judge_in_script(const Client& client, const Command& command, Request request,
+                          CommandFlags waived) const;
   // For a blocked command that is about to be tried again.
   Verdict judge_rerun(const Client& client, const Command& command, Request request) const;
 
   bool needs_auth(const Client& client) const { return access_.needs_auth(client); }
   void set_loading(bool loading) { loading_ = loading; }
+  void set_refiner(FlagRefiner& refiner) { refiner_ = &refiner; }
+  // While a script is over its time, this is the answer to all but kAllowBusy. Otherwise empty.
+  void set_busy_error(std::string_view error) { busy_error_ = error; }
+  std::string_view busy_error() const { return busy_error_; }
+
+  // The flags by which a request is judged. It must fit the command's arity.
+  CommandFlags flags_of(const Command& command, Request request) const {
+    return command.has(category::kScripting) ? refiner_->refine(command, request) : command.flags;
+  }
 
  private:
   // What a command amounts to: EXEC is all that it will run.
@@ -52,10 +71,11 @@ class Gate : Pinned {
     CommandFlags all;
   };
 
-  static Nature nature_of(const Client& client, const Command& command);
+  Nature nature_of(const Client& client, const Command& command, Request request) const;
+  bool refuses_stale_reads() const;
   std::string_view check_caller(const Client& client, const Command& command) const;
   Verdict judge_as_replica(const Client& client, Nature nature) const;
-  std::string_view check_write() const;
+  std::string_view check_write(CommandFlags flags) const;
 
   const Settings& settings_;
   const CommandTable& table_;
@@ -63,6 +83,8 @@ class Gate : Pinned {
   const Pauses& pauses_;
   const Saver& saver_;
   Access& access_;
+  FlagRefiner* refiner_ = nullptr;
+  std::string_view busy_error_;
   bool loading_ = false;
 };
 
