@@ -30,7 +30,7 @@ bool same_walk(const Response& ours, const Response& theirs, Comparison items) {
 }
 
 std::string sort_key(const Response& response) {
-  std::string key = response.text + '\0';
+  std::string key = static_cast<char>(response.type) + response.text + '\0';
   for (const Response& item : response.items) key += sort_key(item);
   return key;
 }

@@ -17,13 +17,16 @@ bool same_collation(const Response& ours, const Response& theirs) {
 const Generator kSort("sort", {
     {"MSET ('weight:'<-2..7> <weight>)...", kIntact},
     {"HSET 'record:'<-2..7> weight <weight>", kIntact},
-    {"(SORT|SORT_RO) <source> ! {[BY <reference>] <options>}"},
+    {"(SORT|SORT_RO) absent {[BY <reference>] <options> [ALPHA] [STORE @list]}"},
+    {"<forget> ; (SORT|SORT_RO) <source> {[BY <reference>] <options>}", kIntact | kOften},
+    {"<forget> ; SORT <source> {[BY <reference>] <options> (STORE @list)}", kIntact},
     {"(SORT|SORT_RO) <source> {ALPHA [ASC|DESC] [<limit>]}", same_collation, kIntact},
-    {"SORT <source> ! {[ALPHA|BY <reference>|BY nosort] <options> (STORE @list)}", kIntact},
+    {"SORT <source> {(ALPHA|BY nosort) <options> (STORE @list)}", kIntact},
     {"SORT <source> {(BY 'weight:*') (GET 'weight:*') ALPHA [DESC] [<limit>] [STORE @list]}", kIntact},
     {"(SORT|SORT_RO) <source> {(BY nosort) [DESC] [<get>]}", any_order, kIntact},
-    {"SORT_RO <source> STORE @list", kSeldom | kIntact},
 }, {
+    // Redis fails a numeric sort if the last number that any command parsed was out of range.
+    {"forget", "ZADD absent XX 1.5 member"},
     {"source", "2% @list|2% @set|@zset"},
     {"weight", "20% <-3..3>|5% <-9..9>.<0..99>|<odd-float>|<not-float>"},
     {"reference", "3% 'weight:*'|3% 'record:*->weight'|'record:*'|'weight:*->weight'|'record:*->'|"
