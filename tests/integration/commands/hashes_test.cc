@@ -1,5 +1,6 @@
 // What the comparison with redis-server 7.0 cannot see, as that has no field expiry.
 
+#include "support/played_primary.h"
 #include "support/test.h"
 
 namespace baton::test {
@@ -205,11 +206,7 @@ TEST_CASE("replicas are told what was done to fields") {
 TEST_CASE("a primary is obeyed in every form, and whatever the deadline") {
   const Listener listener;
   Server replica({fmt::format("replicaof 127.0.0.1 {}", listener.port())});
-  RawClient link(listener.accept());
-  for (Response request = link.receive(); request[0] != "PSYNC"; request = link.receive()) {
-    link.write(request[0] == "PING" ? "+PONG\r\n" : "+OK\r\n");
-  }
-  link.write(fmt::format("+FULLRESYNC {} 0\r\n$10\r\nREDIS0004\xFF", std::string(40, 'a')));
+  RawClient link = start_empty_stream(listener);
   const int64_t distant = int64_t{1} << 60;
   link.send("HSETEX", "h", "PXAT", 1, "FIELDS", 2, "a", 1, "b", 2);
   link.send("HINCRBY", "h", "a", 10);

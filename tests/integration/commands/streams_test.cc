@@ -2,6 +2,7 @@
 // replication.
 
 #include "integration/differential/comparisons.h"
+#include "support/played_primary.h"
 #include "support/test.h"
 
 namespace baton::test {
@@ -182,6 +183,27 @@ TEST_CASE("streams: a Redis primary's trims and claims are followed") {
   CHECK(replica("XLEN", "s") == 22);
   CHECK(replica("XRANGE", "s", "-", "+") == primary("XRANGE", "s", "-", "+"));
   CHECK(replica("XPENDING", "s", "g") == primary("XPENDING", "s", "g"));
+}
+
+TEST_CASE("streams: the options of Redis 8 are taken from a primary alone") {
+  const Listener listener;
+  Server replica({fmt::format("replicaof 127.0.0.1 {}", listener.port())});
+  RawClient link = start_empty_stream(listener);
+  const int64_t ahead = unix_now() + 3'600'000;
+  link.send("XADD", "s", "IDMPAUTO", "producer", 1, "f", "v");
+  link.send("XADD", "s", "KEEPREF", "IDMP", "producer", "id", 2, "f", "v");
+  for (const int ms : {3, 4}) link.send("XADD", "s", ms, "f", "v");
+  link.send("XGROUP", "CREATE", "s", "g", 4);
+  link.send("XCLAIM", "s", "g", "c", 0, 1, 2, 4, "TIME", ahead, "FORCE", "JUSTID");
+  link.send("XTRIM", "s", "MINID", "=", 2, "DELREF");
+  link.send("XADD", "s", "ACKED", "MAXLEN", "=", 0, 5, "f", "v");
+  EVENTUALLY(replica("XRANGE", "s", "-", "+") == list(entry("2-0"), entry("4-0"), entry("5-0")));
+  CHECK(full_state(replica).field("groups")[0].field("pending") ==
+        list(list("2-0", "c", ahead, 1), list("4-0", "c", ahead, 1)));
+  CHECK(replica("XPENDING", "s", "g", "-", "+", 1) == list(list("2-0", "c", 0, 1)));
+
+  replica.must("REPLICAOF", "NO", "ONE");
+  CHECK(replica("XTRIM", "s", "MAXLEN", 0, "ACKED") == error("ERR syntax"));
 }
 
 TEST_CASE("streams: groups survive a snapshot, and a payload that goes through Redis") {

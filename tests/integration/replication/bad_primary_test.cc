@@ -1,3 +1,4 @@
+#include "support/played_primary.h"
 #include "support/test.h"
 
 namespace baton::test {
@@ -10,15 +11,7 @@ struct ScriptedPrimary {
     replica.must("REPLICAOF", "127.0.0.1", listener.port());
   }
 
-  // Takes the next connection through its handshake, and offers a full sync.
-  RawClient offer_full_sync() const {
-    RawClient link(listener.accept());
-    for (Response request = link.receive(); request[0] != "PSYNC"; request = link.receive()) {
-      link.write(request[0] == "PING" ? "+PONG\r\n" : "+OK\r\n");
-    }
-    link.write(fmt::format("+FULLRESYNC {} 0\r\n", std::string(40, 'a')));
-    return link;
-  }
+  RawClient offer_full_sync() const { return test::offer_full_sync(listener); }
 
   Listener listener;
   Server replica;
