@@ -46,6 +46,9 @@ TEST_CASE("COMMAND: every row says what Redis's does") {
       {"module", kCategories},
       // A replica whose link is down must still hear that it is to take over.
       {"psync", kFlags},
+      // Scripts may run on such a replica, so it must be possible to stop them there.
+      {"script|kill", kFlags},
+      {"function|kill", kFlags},
   };
   Server baton;
   Server redis(kRedis);
