@@ -12,8 +12,8 @@ namespace baton::scripting {
 // in tail calls, so that errors name the script's line.
 inline constexpr std::string_view kPrelude = R"lua(
 local native, api, loading_api, json, cmsgpack, struct = ...
-local error, next, pairs, rawget, rawset, setmetatable, insert, concat =
-      error, next, pairs, rawget, rawset, setmetatable, table.insert, table.concat
+local error, next, pairs, rawget, rawset, select, setmetatable, insert, concat =
+      error, next, pairs, rawget, rawset, select, setmetatable, table.insert, table.concat
 
 local contents = {}
 local no_metatable = {}
@@ -41,6 +41,18 @@ local function unless_sealed(change)
     if contents[target] then error('Attempt to modify a readonly table', 0) end
     return change(target, ...)
   end
+end
+
+-- A negative position, or a sparse table's length, can make it shift billions of absent items. So
+-- long shifts are done here, where they can be interrupted.
+local function interruptible_insert(target, ...)
+  local position = select('#', ...) == 2 and type(target) == 'table' and tonumber((...))
+  if not position or (position > #target - 2^20 and position < 2^31) then
+    return insert(target, ...)
+  end
+  position = position - math.fmod(position, 1)
+  for i = #target, position, -1 do rawset(target, i + 1, rawget(target, i)) end
+  rawset(target, position, (select(2, ...)))
 end
 
 local function next_through(target, key)
@@ -110,17 +122,17 @@ local function for_lua_functions(make)
   end
 end
 
-local strings = pick(string, 'byte char find format gmatch gsub len lower match rep reverse sub upper',
-                     {gfind = string.gmatch})
+local strings = pick(string, [[byte char find format gmatch gsub len lower match rep reverse sub
+                               upper]], {gfind = string.gmatch})
 G.string = seal(strings)
 local string_meta = getmetatable('')
 string_meta.__index = strings
 string_meta.__metatable = seal({__index = G.string})
 
 G.table = seal(pick(table, 'concat foreach foreachi getn maxn remove sort',
-                    {insert = unless_sealed(insert)}))
-G.math = seal(pick(math, [[abs acos asin atan atan2 ceil cos cosh deg exp floor fmod frexp huge ldexp
-                           log log10 max min modf pi pow rad sin sinh sqrt tan tanh]],
+                    {insert = unless_sealed(interruptible_insert)}))
+G.math = seal(pick(math, [[abs acos asin atan atan2 ceil cos cosh deg exp floor fmod frexp huge
+                           ldexp log log10 max min modf pi pow rad sin sinh sqrt tan tanh]],
                    pick(native, 'random randomseed', {mod = math.fmod})))
 G.coroutine = seal(pick(coroutine, 'resume running status yield',
                         {create = for_lua_functions(coroutine.create),

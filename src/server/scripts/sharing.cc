@@ -68,10 +68,14 @@ void ScriptSharing::receive_offer(std::string_view source) {
 
 void ScriptSharing::on_promoted() {
   stream_runs_scripts_ = false;
+  release_inherited();
+  catch_up_task_.schedule();
+}
+
+void ScriptSharing::release_inherited() {
   cache_.for_each([this](Script& script) {
     if (script.origin == Origin::kInherited) cache_.touch(script, Origin::kEvaluated);
   });
-  catch_up_task_.schedule();
 }
 
 // It is compiled when it is first run. Null if its shebang is of a kind that is not known here.
@@ -99,12 +103,15 @@ std::vector<std::string> ScriptSharing::sources() const {
   return sources;
 }
 
-// Nothing is evicted yet: the stream that follows may name any of them.
+// The stream that follows may name any of the snapshot's scripts, so none of those is evicted yet.
 void ScriptSharing::install(std::vector<std::string> sources) {
-  cache_.erase_if([](const Script& script) { return script.shared_at.has_value(); });
+  release_inherited();
+  cache_.for_each([](Script& script) { script.shared_at.reset(); });
+  any_unshared_ = true;
   for (std::string& source : sources) {
     if (Script* script = find_or_add(std::move(source))) inherit(*script);
   }
+  cache_.trim(parts_.settings.script_cache_size, nullptr, true);
 }
 
 }  // namespace baton

@@ -44,7 +44,7 @@ class ScriptSharing : Pinned {
   void trim(const Script* spared = nullptr);
 
   std::vector<std::string> sources() const;
-  // Takes a snapshot's scripts in place of those that earlier streams brought.
+  // Adds a snapshot's scripts. Any others have yet to be shared in the history that it starts.
   void install(std::vector<std::string> sources);
 
  private:
@@ -54,6 +54,7 @@ class ScriptSharing : Pinned {
   void receive_offer(std::string_view source);
   void catch_up();
   void on_promoted();
+  void release_inherited();
   bool owes_inherited() const { return stream_runs_scripts_ && !parts_.node.is_primary(); }
 
   Parts parts_;

@@ -25,7 +25,7 @@ std::string value(Dice& dice, int depth) {
                                           "{map={}}",
                                           "{big_number='12'}",
                                           "redis.pcall('type', KEYS[1])",
-                                          "redis.pcall('get', KEYS[1])"};
+                                          "redis.pcall('exists', KEYS[1])"};
   if (depth == 0 || dice.percent(50)) return dice.pick(kScalars);
   const std::string inner = value(dice, depth - 1);
   switch (dice.below(5)) {
