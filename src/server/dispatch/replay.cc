@@ -38,7 +38,7 @@ Result<> Replay::apply(Request request) {
 
 Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, Request request) {
   const Command* command = dispatcher.find_logged(request);
-  if (command != nullptr && command->has(kAdmin)) {
+  if (command != nullptr && command->has(kAdmin) && !command->has(kWrite)) {
     // GETACK needs no work: the link acknowledges all that it applies.
     if (command->name == "replconf") return {};
     return fail("'{}' has no place in a stream of changes", command->name);
