@@ -83,7 +83,7 @@ Result<std::vector<std::string>> parse_libraries(std::string_view payload) {
   if (!in) return fail("ERR DUMP payload version or checksum are wrong");
   std::vector<std::string> codes;
   for (;;) {
-    const auto opcode = in->fixed<rdb::Opcode>();
+    const auto opcode = static_cast<rdb::Opcode>(in->fixed<uint8_t>());
     if (in->truncated()) return codes;
     if (opcode != rdb::Opcode::kFunctionLibrary) return fail("ERR given type is not a function");
     codes.emplace_back(in->string());

@@ -28,6 +28,9 @@ void check_each_fails(std::string_view cause, const Words& scripts) {
 
 // Makes `t` a few tables that hold each other 2^60 times over.
 constexpr const char* kDoubled = "local t = {('x'):rep(1000)} for i = 1, 60 do t = {t, t} end ";
+// Makes `t` hold one long string many times.
+constexpr const char* kRepeated =
+    "local s, t = ('x'):rep(2^20), {} for i = 1, 5000 do t[i] = s end";
 
 TEST_CASE("a script that recurses without end gets an error") {
   check_each_fails(
@@ -57,10 +60,8 @@ TEST_CASE("a script that allocates without bound gets an error") {
           "local t = {} while true do t[#t + 1] = coroutine.create(function() end) end",
           "local t = {} for i = 1, 2^30 do t[i] = i end",
           "local s = ('x'):rep(2^20) s:gsub('.', s)",
-          "local s, t = ('x'):rep(2^20), {} for i = 1, 5000 do t[i] = s end "
-          "redis.call('rpush', 'l', unpack(t))",
-          "local s, t = ('x'):rep(2^20), {} for i = 1, 5000 do t[i] = s end "
-          "struct.pack(('s'):rep(5000), unpack(t))",
+          fmt::format("{} redis.call('rpush', 'l', unpack(t))", kRepeated),
+          fmt::format("{} struct.pack(('s'):rep(5000), unpack(t))", kRepeated),
           "local s = ('x'):rep(2^16) while true do redis.call('append', 'log', s) end",
           fmt::format("{} cjson.encode(t)", kDoubled),
           fmt::format("{} return t", kDoubled),
