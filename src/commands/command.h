@@ -47,6 +47,10 @@ inline constexpr CommandFlags kDangerous = 1U << 20;
 // Belongs on the primary, unless it only reads and the client has sent READONLY. The table gives
 // this to every command that reads, writes or has keys.
 inline constexpr CommandFlags kUsesData = 1U << 21;
+// A replica that forwards sends it to the primary even after READONLY.
+inline constexpr CommandFlags kForPrimary = 1U << 22;
+// Runs even under CLIENT PAUSE ALL.
+inline constexpr CommandFlags kNeverPaused = 1U << 23;
 
 // ACL categories that no flag implies. A family gives one to all its commands.
 namespace category {

@@ -50,6 +50,10 @@ Result<> Config::set(std::span<const Change> changes) {
   for (const Change& change : changes) {
     const Setting& setting = *change.setting;
     auto assigned = assign(other, change);
+    if (settings_.in_group() && setting.has(Setting::kShared))
+      assigned = fail("in a group, use GROUP SET");
+    if (settings_.in_group() && setting.has(Setting::kBeforeGroup))
+      assigned = fail("it is fixed once the node is in a group");
     if (std::ranges::count(changes, &setting, &Change::setting) > 1) {
       assigned = fail("duplicate parameter");
     }

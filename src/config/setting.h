@@ -14,7 +14,7 @@ struct Settings;
 
 // One directive: how it is spelled, read and shown.
 struct Setting {
-  enum Flag : uint8_t {
+  enum Flag : uint16_t {
     // Only at start-up.
     kFixed = 1U << 0,
     // Its value is several words. CONFIG SET gets them as one, and splits it.
@@ -27,6 +27,10 @@ struct Setting {
     kRepeats = 1U << 4,
     // Setting it counts as a change even if the value is the same.
     kRenews = 1U << 5,
+    // Only until the node has entered a group.
+    kBeforeGroup = 1U << 6,
+    // The same, and from then on it is the whole group's, and GROUP SET changes it.
+    kShared = 1U << 7,
   };
   using Words = std::span<const std::string>;
 

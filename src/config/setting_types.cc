@@ -1,6 +1,7 @@
 #include "config/setting_types.h"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 
 #include "base/numbers.h"
@@ -122,6 +123,23 @@ Result<> is_host_name(const std::string& text) {
   return {};
 }
 
+// Such a name is safe in a path, a store's key, and an event that clients split at spaces.
+Result<> is_label(const std::string& text) {
+  const auto is_plain = [](char c) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '-' || c == '_' || c == '.';
+  };
+  if (text.size() > 100 || text.starts_with('.') || !std::ranges::all_of(text, is_plain)) {
+    return fail("it must be up to 100 letters, digits, '-', '_' and '.', with no spaces");
+  }
+  return {};
+}
+
+Result<> is_store_location(const std::string& text) {
+  if (text.empty() || ((text.starts_with("file:") || text.starts_with("etcd:")) && text.size() > 5))
+    return is_path(text);
+  return fail("it must be file:DIR or etcd:URL[,URL...]");
+}
+
 Setting::Type addresses() {
   return {.accepts = "addresses",
           .parse = [](Settings& settings, Words words) -> Result<> {
@@ -232,6 +250,30 @@ Setting::Type event_classes() {
                 }
                 return letters;
               }};
+}
+
+Setting::Type client_policy() {
+  return choice({[](const Settings& in) { return static_cast<int64_t>(in.client_policy()); },
+                 [](Settings& in, int64_t value) {
+                   in.replica_client_policy = static_cast<ClientPolicy>(value);
+                 }},
+                {"readonly", "close", "forward"});
+}
+
+Setting::Type shutdown_options(ShutdownOptions Settings::*member) {
+  constexpr std::string_view kWords = "default, save, nosave, now, force, failover";
+  return {.accepts = std::string(kWords),
+          .parse = [=](Settings& settings, Words words) -> Result<> {
+            settings.*member = {};
+            for (const std::string& word : words) {
+              if (same_word(word, "default") || (settings.*member).add(word)) continue;
+              return fail(
+                  "argument(s) must be one of the following: {}, and not both save and nosave",
+                  kWords);
+            }
+            return {};
+          },
+          .format = [=](const Settings& in) { return (in.*member).text(); }};
 }
 
 }  // namespace baton::setting_type

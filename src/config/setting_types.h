@@ -14,6 +14,8 @@ enum class Notation : uint8_t { kDecimal, kOctal, kBytes };
 
 // How a member of any integer, bool or enum type is reached.
 struct Integer {
+  Integer(std::function<int64_t(const Settings&)> get, std::function<void(Settings&, int64_t)> set)
+      : get(std::move(get)), set(std::move(set)) {}
   template <class T, class Part>
   Integer(T Part::*member)
       : get([member](const Settings& in) { return static_cast<int64_t>(in.*member); }),
@@ -37,11 +39,15 @@ Setting::Type text(std::string Settings::*member, TextCheck check = nullptr);
 Result<> is_file_name(const std::string& text);
 Result<> is_path(const std::string& text);
 Result<> is_host_name(const std::string& text);
+Result<> is_label(const std::string& text);
+Result<> is_store_location(const std::string& text);
 
 Setting::Type addresses();
 Setting::Type primary_address();
 Setting::Type save_points();
 Setting::Type output_limits();
 Setting::Type event_classes();
+Setting::Type client_policy();
+Setting::Type shutdown_options(ShutdownOptions Settings::*member);
 
 }  // namespace baton::setting_type

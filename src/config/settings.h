@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "base/log.h"
+#include "config/group_settings.h"
 #include "config/persistence_settings.h"
 #include "config/replication_settings.h"
+#include "config/shutdown_options.h"
 #include "config/store_settings.h"
 #include "io/tls/settings.h"
 
@@ -29,9 +32,21 @@ struct Declaration {
   std::vector<std::string> words;
 };
 
+// What a replica does with ordinary clients that want the primary.
+enum class ClientPolicy : uint8_t { kReadOnly, kClose, kForward };
+
 // Every setting, at its default. Each member is the directive of the same name, and has a row in
 // setting_table.cc. Lower layers are handed only their own part.
-struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings, io::TlsSettings {
+struct Settings : StoreSettings,
+                  PersistenceSettings,
+                  ReplicationSettings,
+                  GroupSettings,
+                  io::TlsSettings {
+  ClientPolicy client_policy() const {
+    return replica_client_policy.value_or(in_group() ? ClientPolicy::kClose
+                                                     : ClientPolicy::kReadOnly);
+  }
+
   std::vector<std::string> bind = {"*", "-::*"};
   std::string unixsocket;
   unsigned unixsocketperm = 0;
@@ -60,6 +75,12 @@ struct Settings : StoreSettings, PersistenceSettings, ReplicationSettings, io::T
   // Bits in the order of kNotifyLetters.
   uint32_t notify_keyspace_events = 0;
   int64_t shutdown_timeout = 10;
+  ShutdownOptions shutdown_on_sigterm;
+  ShutdownOptions shutdown_on_sigint;
+
+  size_t tracking_table_max_keys = 1'000'000;
+  std::optional<ClientPolicy> replica_client_policy;
+  int64_t replica_forward_timeout = 5000;
 };
 
 // The letters of notify-keyspace-events: one for each EventClass in its order, one for modules,

@@ -10,6 +10,7 @@
 
 #include "base/bytes.h"
 #include "base/numbers.h"
+#include "io/descriptor.h"
 #include "io/socket_address.h"
 
 namespace baton::io {
@@ -53,6 +54,21 @@ Result<std::vector<std::string>> resolve_now(const std::string& host) {
   std::vector<std::string> hosts;
   for (const SocketAddress& address : *addresses) hosts.push_back(address.endpoint().host);
   return hosts;
+}
+
+// Connecting a datagram socket only chooses the route.
+Result<std::string> local_address_towards(const std::string& host) {
+  auto addresses = look_up({.host = host, .port = 1}, 0);
+  if (!addresses) return addresses.failure();
+  const auto ipv4 = std::ranges::find(*addresses, AF_INET, &SocketAddress::family);
+  const SocketAddress& remote = ipv4 == addresses->end() ? addresses->front() : *ipv4;
+  const Descriptor probe(socket(remote.family(), SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  SocketAddress local;
+  if (!probe || connect(probe.get(), remote.get(), remote.size) != 0 ||
+      getsockname(probe.get(), local.get(), &local.size) != 0) {
+    return fail("no route to '{}'", host);
+  }
+  return local.endpoint().host;
 }
 
 std::optional<SocketAddress> SocketAddress::numeric(const Endpoint& endpoint) {

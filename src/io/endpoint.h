@@ -24,4 +24,7 @@ bool is_local(const Endpoint& peer);
 // The numeric addresses of a host. It may block for long: on the loop, use Network::resolve().
 Result<std::vector<std::string>> resolve_now(const std::string& host);
 
+// The address of this machine from which `host` would be reached. It sends nothing, but may block.
+Result<std::string> local_address_towards(const std::string& host);
+
 }  // namespace baton::io

@@ -7,6 +7,11 @@
 
 #include "base/check.h"
 
+// The markers of run_queue() unlink themselves when they go out of scope, which GCC does not see.
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wdangling-pointer"
+#endif
+
 namespace baton::io {
 
 struct Handle {
@@ -60,7 +65,8 @@ void Task::schedule() {
 
 Loop::Loop() : native_(std::make_unique<uv_loop_t>()) {
   BATON_CHECK(uv_loop_init(native()) == 0);
-  // A write to a closed socket is to fail, not to end the process.
+  // A write to a closed socket, or past a limit on file size, is to fail and not end the process.
+  BATON_CHECK(std::signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
   BATON_CHECK(std::signal(SIGPIPE, SIG_IGN) != SIG_ERR);
 }
 

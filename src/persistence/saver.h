@@ -31,6 +31,7 @@ class Saver final : private SnapshotConsumer, Pinned {
   void count_change() { ++other_changes_; }
 
   int64_t last_save_time() const { return last_save_time_; }
+  bool last_failed() const { return last_failed_; }
   // Whether stop-writes-on-bgsave-error is in force.
   bool refuses_writes() const {
     return last_failed_ && settings_.stop_writes_on_bgsave_error && !settings_.save.empty();

@@ -21,7 +21,7 @@ Node::Node(const Parts& parts, ReplicationSettings& settings, const PersistenceS
       handoff_(parts.network, settings, parts.log, stream_, replicas_, *this),
       prompt_task_(parts.network.loop(),
                    [this] {
-                     if (is_primary() && !handoff_.running()) stream_.append(wire::kGetAck);
+                     if (is_primary() && !handoff_.running()) stream_.append_control(wire::kGetAck);
                    }),
       ticker_(parts.network.loop(), [this] { keep_alive(); }) {
   log::set_role(is_primary() ? 'M' : 'S');
@@ -32,14 +32,10 @@ Node::~Node() { log_.detach(stream_); }
 void Node::start(const std::optional<rdb::StreamPosition>& position) {
   ticker_.repeat(kSecond);
   if (position) stream_.restart_at(*position);
+  if (in_group()) return;
   if (!is_primary()) return link_.start();
   // Writes may have followed the file and been lost, so the history must not go on under its id.
   if (position) step_up();
-}
-
-const io::Endpoint& Node::primary() const {
-  BATON_CHECK(settings_.replicaof);
-  return *settings_.replicaof;
 }
 
 void Node::follow(const io::Endpoint& primary) {
@@ -57,20 +53,56 @@ void Node::promote() {
   announce(Change::kPromoted);
 }
 
+void Node::submit_to(Arbiter& arbiter) {
+  arbiter_ = &arbiter;
+  handoff_.submit_to(arbiter);
+}
+
+void Node::detach(const std::optional<io::Endpoint>& primary) {
+  if (handoff_.state() == Failover::State::kWaitingForSync) handoff_.abort();
+  const bool was_primary = is_primary();
+  leads_group_ = false;
+  link_.stop();
+  step_down(primary.value_or(io::Endpoint{.host = "?"}));
+  announce(was_primary ? Change::kDemoted : Change::kRepointed);
+}
+
+void Node::follow_member(const io::Endpoint& source, std::string ticket,
+                         std::function<Offset()> safe_offset) {
+  detach(source);
+  link_.set_ticket(std::move(ticket), std::move(safe_offset));
+  link_.start();
+}
+
+void Node::lead(std::string stream_id) {
+  BATON_CHECK(!handoff_.running());
+  leads_group_ = true;
+  link_.stop();
+  link_.forget_divergence();
+  replicas_.drop_all(kNewHistory);
+  stream_.backlog().activate();
+  stream_.continue_as(std::move(stream_id));
+  become_primary();
+  announce(Change::kPromoted);
+}
+
 void Node::step_down(const io::Endpoint& target) {
   log_.commit();
   log_.detach(stream_);
-  settings_.replicaof = target;
   log::set_role('S');
-  log::notice("Now a replica of {}", target.text());
+  if (std::exchange(settings_.replicaof, target) != target && target.port != 0) {
+    log::notice("Now a replica of {}", target.text());
+  }
 }
 
 void Node::follow_successor(std::shared_ptr<io::Connection> connection) {
   announce(Change::kDemoted);
-  connection ? link_.start(std::move(connection)) : link_.start();
+  if (!in_group()) connection ? link_.start(std::move(connection)) : link_.start();
 }
 
 void Node::step_up() {
+  // In a group nobody else can have gone on with the stream, so it keeps its id.
+  if (in_group()) return leads_group_ ? become_primary() : announce(Change::kDemoted);
   // Data that may differ from the old primary's must not pass for a continuation of it.
   const bool diverged = !link_.divergence().empty();
   link_.stop();
@@ -79,6 +111,11 @@ void Node::step_up() {
   if (diverged) return forget_history();
   replicas_.drop_all(kNewHistory);
   stream_.continue_as(random_id());
+  become_primary();
+}
+
+void Node::become_primary() {
+  settings_.replicaof.reset();
   if (stream_.position()) log_.attach(stream_);
   log::set_role('M');
   log::notice("Now the primary, with replication id {}", stream_.id());
@@ -92,6 +129,7 @@ void Node::forget_history() {
 }
 
 Result<> Node::take_over(std::string_view id) {
+  if (in_group()) return fail("ERR PSYNC FAILOVER is refused in a group.");
   const bool follows_it = same_word(id, stream_.id());
   // The answer to the first request was lost.
   if (!follows_it && !id.empty() && id == taken_over_) return {};
@@ -107,8 +145,14 @@ Result<> Node::take_over(std::string_view id) {
   return {};
 }
 
-Result<> Node::may_serve_sync() const {
-  if (is_primary() || link_.is_up()) return {};
+Result<> Node::may_serve_sync(const ReplicaTraits& traits) const {
+  // During a failover, members catch up from a replica that has no primary.
+  if (!traits.ticket.empty()) {
+    const auto valid =
+        in_group() ? arbiter_->check_ticket(traits.ticket) : fail("this node is in no group");
+    return valid ? valid : fail("ERR {}", valid.message());
+  }
+  if (is_primary() ? !in_group() || leads_group_ : link_.is_up()) return {};
   if (handoff_.running()) return fail("NOMASTERLINK Can't SYNC while failing over");
   return fail("NOMASTERLINK Can't SYNC while not connected with my master");
 }
@@ -133,16 +177,16 @@ void Node::announce(Change change) {
 
 void Node::keep_alive() {
   if (++seconds_since_ping_ < settings_.repl_ping_replica_period) return;
-  if (!is_primary() || handoff_.running()) return;
+  if (!is_primary() || handoff_.running() || (in_group() && !leads_group_)) return;
   seconds_since_ping_ = 0;
-  if (!replicas_.empty()) stream_.append(wire::kPing);
+  if (!replicas_.empty()) stream_.append_control(wire::kPing);
 }
 
 void Node::describe(Info& info) const {
-  info.field("role", is_primary() ? "master" : "slave");
-  if (settings_.replicaof) {
-    info.field("master_host", settings_.replicaof->host);
-    info.field("master_port", settings_.replicaof->port);
+  info.field("role", claims_primary() ? "master" : "slave");
+  if (!claims_primary()) {
+    info.field("master_host", primary().host);
+    info.field("master_port", primary().port);
     link_.describe(info);
     info.field("slave_priority", settings_.replica_priority);
     info.field("slave_read_only", settings_.replica_read_only);

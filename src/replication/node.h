@@ -42,15 +42,26 @@ class Node final : private Handoff::Roles, Pinned {
   void start(const std::optional<rdb::StreamPosition>& position);
 
   bool is_primary() const { return !settings_.replicaof; }
-  // Only on a replica.
-  const io::Endpoint& primary() const;
+  // Whether it tells the world so, which in a group takes a lease.
+  bool claims_primary() const { return is_primary() && (!in_group() || arbiter_->has_lease()); }
+  // On a replica whose primary is unknown, and on a primary, the port is 0.
+  io::Endpoint primary() const { return settings_.replicaof.value_or(io::Endpoint{.host = "?"}); }
   // Not during a handoff.
   void follow(const io::Endpoint& primary);
   void promote();
 
+  // In a group, these take the place of follow() and promote().
+  void submit_to(Arbiter& arbiter);
+  bool in_group() const { return arbiter_ != nullptr; }
+  // A replica that takes no stream. Clients are still sent to `primary`, if it is known.
+  void detach(const std::optional<io::Endpoint>& primary);
+  void follow_member(const io::Endpoint& source, std::string ticket,
+                     std::function<Offset()> safe_offset);
+  void lead(std::string stream_id);
+
   // Errors are whole replies. PSYNC FAILOVER: take over from the primary whose stream has `id`.
   Result<> take_over(std::string_view id);
-  Result<> may_serve_sync() const;
+  Result<> may_serve_sync(const ReplicaTraits& traits) const;
   void serve_sync(SyncRequest request);
   // Has the replicas that would not do so by themselves acknowledge soon.
   void prompt_replicas(Offset offset);
@@ -73,11 +84,15 @@ class Node final : private Handoff::Roles, Pinned {
   void step_up() override;
   void end_handoff() override { announce(Change::kHandoffEnded); }
 
+  void become_primary();
   void announce(Change change);
   void keep_alive();
 
   ReplicationSettings& settings_;
   EffectLog& log_;
+  Arbiter* arbiter_ = nullptr;
+  // Whether the arbiter has given this node the lead.
+  bool leads_group_ = false;
   ReplicationStream stream_;
   Replicas replicas_;
   PrimaryLink link_;

@@ -9,6 +9,11 @@ namespace baton {
 ReplicationStream::ReplicationStream() : id_(random_id()) {}
 
 void ReplicationStream::append(std::string_view resp) {
+  append_control(resp);
+  end_of_effects_ = end();
+}
+
+void ReplicationStream::append_control(std::string_view resp) {
   backlog_.append(resp);
   if (listener_) listener_();
 }
@@ -25,6 +30,7 @@ void ReplicationStream::restart_at(const rdb::StreamPosition& position) {
   past_.clear();
   backlog_.activate();
   backlog_.restart_at(position.offset);
+  end_of_effects_ = position.offset;
 }
 
 bool ReplicationStream::can_continue(std::string_view id, Offset offset) const {

@@ -26,6 +26,9 @@ class ReplicationStream final : public EffectSink {
   void set_listener(std::function<void()> listener) { listener_ = std::move(listener); }
 
   void append(std::string_view resp) override;
+  // For keep-alives and requests for acknowledgement, which change no data.
+  void append_control(std::string_view resp);
+  Offset end_of_effects() const { return end_of_effects_; }
 
   // Goes on under a new id. A replica that knows an earlier one can still continue.
   void continue_as(std::string id);
@@ -53,6 +56,7 @@ class ReplicationStream final : public EffectSink {
   std::deque<PastId> past_;
   Backlog backlog_;
   size_t db_ = 0;
+  Offset end_of_effects_ = 0;
   std::function<void()> listener_;
 };
 

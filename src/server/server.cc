@@ -15,8 +15,11 @@
 #include "server/admin/misc_commands.h"
 #include "server/admin/vitals.h"
 #include "server/clients/session_commands.h"
+#include "server/discovery/discovery.h"
 #include "server/dispatch/key_events.h"
 #include "server/dispatch/replay.h"
+#include "server/group/authority.h"
+#include "server/group/group_commands.h"
 #include "server/listeners.h"
 #include "server/roles/demotion.h"
 #include "server/roles/role_commands.h"
@@ -93,36 +96,49 @@ class Server : Pinned {
   Pauses pauses_{loop_, clients_};
   Replay replay_{clients_, dispatcher_, executor_, pauses_, installer_};
   Node node_{{network_, disk_, keyspace_, snapshotter_, log_, replay_}, config_.edit(), settings_};
-  Gate gate_{settings_, table_, node_, pauses_, saver_, access_};
+  group::Membership membership_{
+      {network_, disk_.files, keyspace_, node_,
+       [this] {
+         return group::Membership::DiskState{!saver_.last_failed(), node_.stream().end()};
+       }},
+      config_.edit()};
+  Authority authority_{membership_, node_, clients_, release_, pauses_};
+  Gate gate_{settings_, table_, node_, pauses_, saver_, access_, authority_};
   Executor executor_{keyspace_, log_, node_.stream(), settings_, pauses_, stats_};
   Blocking blocking_{loop_, keyspace_, clients_, executor_, pauses_, gate_};
   Watches watches_{keyspace_, clients_};
   Transactions transactions_{executor_, gate_, watches_};
+  Tracking tracking_{loop_, settings_, clients_, executor_};
+  Forwarder forwarder_{network_, settings_, clients_, blocking_, watches_, tracking_};
   Dispatcher dispatcher_{{settings_, table_, keyspace_, clients_, gate_, pauses_, executor_,
-                          transactions_, blocking_, stats_}};
+                          transactions_, blocking_, forwarder_, stats_}};
   PubSub pubsub_{clients_};
-  KeyEvents key_events_{settings_, log_, watches_, blocking_, pubsub_};
+  KeyEvents key_events_{settings_, log_, watches_, blocking_, pubsub_, tracking_};
   Expiry expiry_{loop_, keyspace_, log_, settings_, pauses_};
   Scripts scripts_{{loop_, settings_, table_, gate_, executor_, pauses_}, node_, log_, saver_};
 
   // Roles.
   Waits waits_{node_, blocking_};
-  Demotion demotion_{node_, clients_, pauses_, blocking_};
+  Demotion demotion_{
+      {settings_, node_, clients_, pauses_, blocking_, watches_, tracking_, forwarder_}};
+  GroupCommands group_commands_{settings_, table_, membership_, blocking_};
   RoleCommands role_commands_{network_, node_, clients_, blocking_};
 
   // Administration.
   SessionCommands session_commands_{settings_, clients_, access_};
   AclCommands acl_commands_{{settings_, table_, users_, access_.log(), clients_, pubsub_}};
-  ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_, users_};
+  ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_, tracking_, users_};
   ConfigCommands config_commands_{config_};
   DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
   InfoCommand info_;
   Vitals vitals_{loop_, config_};
-  Shutdown shutdown_{{loop_, settings_, node_, saver_, pauses_, blocking_, gate_, [this] {
-                        close();
-                        exit_with({});
-                      }}};
+  Shutdown shutdown_{
+      {loop_, settings_, node_, saver_, clients_, pauses_, blocking_, forwarder_, gate_, [this] {
+         close();
+         exit_with({});
+       }}};
   Certificates certificates_{settings_, network_};
+  Discovery discovery_{network_, settings_, certificates_, membership_};
   Listeners listeners_{loop_, settings_, certificates_,
                        [this](io::Socket socket) { clients_.accept(std::move(socket)); }};
 };
@@ -135,9 +151,11 @@ void Server::add_commands() {
            client_admin_.commands(),
            transactions_.commands(),
            pubsub_.commands(),
+           tracking_.commands(),
            scripts_.eval_commands(),
            scripts_.function_commands(),
            role_commands_.commands(),
+           group_commands_.commands(),
            waits_.commands(),
            storage_.commands(),
            config_commands_.commands(),
@@ -155,6 +173,8 @@ void Server::add_info() {
   info_.add(kServer, [this](Info& info) { vitals_.describe_server(info); });
   info_.add(kClients, [this](Info& info) { clients_.describe(info); });
   info_.add(kClients, [this](Info& info) { blocking_.describe(info); });
+  info_.add(kClients, [this](Info& info) { tracking_.describe_clients(info); });
+  info_.add(kClients, [this](Info& info) { forwarder_.describe_clients(info); });
   info_.add(kMemory, [this](Info& info) { vitals_.describe_memory(info); });
   info_.add(kMemory, [this](Info& info) { scripts_.describe_memory(info); });
   info_.add(kPersistence, [this](Info& info) { storage_.describe(info); });
@@ -163,8 +183,11 @@ void Server::add_info() {
   info_.add(kStats, [this](Info& info) { node_.replicas().describe_stats(info); });
   info_.add(kStats, [this](Info& info) { expiry_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { pubsub_.describe(info); });
+  info_.add(kStats, [this](Info& info) { tracking_.describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { forwarder_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { access_.describe_stats(info); });
   info_.add(kReplication, [this](Info& info) { node_.describe(info); });
+  info_.add(kGroup, [this](Info& info) { membership_.describe(info); });
   info_.add(kCpu, Vitals::describe_cpu);
   info_.add(kCommandStats, [this](Info& info) { stats_.describe_commands(info); });
   info_.add(kErrorStats, [this](Info& info) { stats_.describe_errors(info); });
@@ -176,10 +199,12 @@ void Server::add_resets() {
   session_commands_.on_reset([this](Client& client) {
     transactions_.discard(client);
     pubsub_.unsubscribe_all(client);
+    tracking_.stop(client);
   });
   config_commands_.on_reset_stats([this] {
     stats_.reset();
     clients_.reset_stats();
+    forwarder_.reset_stats();
     access_.reset_stats();
     node_.replicas().reset_stats();
     keyspace_.stats() = {};
@@ -201,6 +226,9 @@ void Server::add_reactions() {
     node_.link().report();
     return {};
   });
+  config_.on_change({"group-name", "group-store"}, [this] { return discovery_.open(); });
+  // Last, since it cannot be undone.
+  config_.on_change({"group-name", "group-store"}, [this] { return membership_.enter(); });
 }
 
 Result<> Server::enter_directory() {
@@ -225,6 +253,7 @@ rdb::Metadata Server::metadata() const {
 
 void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
   node_.start(position);
+  membership_.start();
   expiry_.purge();
   gate_.set_loading(false);
   shutdown_.mark_loaded();
@@ -241,6 +270,11 @@ Result<> Server::run() {
   Result<> outcome = rename_commands(table_, settings_.rename_command);
   if (outcome) outcome = users_.start();
   if (outcome) outcome = certificates_.load();
+  if (outcome && settings_.group_name.empty() != settings_.group_store.empty()) {
+    outcome = fail("group-name and group-store must be given together");
+  }
+  if (outcome) outcome = discovery_.open();
+  if (outcome) outcome = membership_.enter();
   if (outcome) outcome = listeners_.open();
   if (!outcome) return outcome;
   certificates_.apply();

@@ -6,45 +6,45 @@
 #include "base/log.h"
 
 namespace baton {
+namespace {
+
+constexpr Micros kLongestClosing = kSecond;
+// Time for clients that are still sending to notice the close. Exiting would reset their
+// connections, and could destroy replies that are on their way.
+constexpr Micros kLinger = 100 * kMillisecond;
+
+}  // namespace
 
 Shutdown::Shutdown(const Parts& parts)
     : parts_(parts),
-      terminate_(parts.loop, SIGTERM, [this] { on_signal("SIGTERM"); }),
-      interrupt_(parts.loop, SIGINT, [this] { on_signal("SIGINT"); }),
-      timer_(parts.loop, [this] { finish(); }) {
-  parts.node.replicas().listen([this] {
-    if (pending_ && !replicas_lag()) timer_.start(0);
-  });
+      terminate_(parts.loop, SIGTERM,
+                 [this] { on_signal("SIGTERM", parts_.settings.shutdown_on_sigterm); }),
+      interrupt_(parts.loop, SIGINT,
+                 [this] { on_signal("SIGINT", parts_.settings.shutdown_on_sigint); }),
+      timer_(parts.loop, [this] { advance(); }) {
+  const auto look_again = [this] {
+    if (phase_ != Phase::kServing) timer_.start(0);
+  };
+  parts.node.replicas().listen(look_again);
+  parts.node.listen([look_again](Node::Change /*change*/) { look_again(); });
 }
 
 void Shutdown::command(Client& client, Call& call) {
-  Args& args = call.args;
-  if (args.remaining() == 1 && args.take("ABORT")) {
-    if (!pending_) return call.reply.error("ERR No shutdown in progress.");
+  if (call.args.remaining() == 1 && call.args.take("ABORT")) {
+    if (phase_ == Phase::kServing) return call.reply.error("ERR No shutdown in progress.");
     cancel();
     return call.reply.ok();
   }
-  Options options;
-  while (args.more()) {
-    if (options.save != true && args.take("NOSAVE")) {
-      options.save = false;
-    } else if (options.save != false && args.take("SAVE")) {
-      options.save = true;
-    } else if (args.take("NOW")) {
-      options.now = true;
-    } else if (args.take("FORCE")) {
-      options.force = true;
-    } else {
-      args.fail(errors::kSyntax);
-    }
+  ShutdownOptions options;
+  for (const auto word : call.args.rest()) {
+    if (!options.add(word)) return call.reply.error(errors::kSyntax);
   }
-  if (call.bad_args()) return;
   if (const std::string_view busy = parts_.gate.busy_error(); !busy.empty()) {
-    return options.save == false ? abandon_script() : call.reply.error(busy);
+    return options.nosave ? abandon_script() : call.reply.error(busy);
   }
   log::notice("User requested shutdown");
   parts_.blocking.suspend(client, 0, nullptr);
-  waiting_clients_.push_back(client.id);
+  askers_.push_back(client.id);
   begin(options);
 }
 
@@ -56,20 +56,58 @@ void Shutdown::abandon_script() {
   parts_.exit_now();
 }
 
-void Shutdown::on_signal(std::string_view name) {
+void Shutdown::on_signal(std::string_view name, const ShutdownOptions& options) {
   log::notice("Received {}, shutting down", name);
+  ShutdownOptions now_or_later = options;
   // A second signal means that the operator will wait no longer.
-  begin({.now = pending_.has_value()});
+  now_or_later.now |= phase_ != Phase::kServing;
+  begin(now_or_later);
 }
 
-void Shutdown::begin(const Options& options) {
-  pending_ = options;
-  parts_.pauses.set(Pauses::Owner::kShutdown, Pauses::Scope::kWrites);
-  final_offset_ = parts_.node.stream().end();
-  if (options.now || !replicas_lag()) return timer_.start(0);
-  log::notice("Waiting for replicas before shutting down");
-  parts_.node.prompt_replicas(final_offset_);
-  timer_.start(parts_.settings.shutdown_timeout * kSecond);
+void Shutdown::begin(const ShutdownOptions& options) {
+  if (phase_ == Phase::kClosing) return;
+  options_ = options;
+  if (phase_ == Phase::kServing) {
+    phase_ = Phase::kHandingOff;
+    handoff_tried_ = false;
+    deadline_ = monotonic_now() + (parts_.settings.shutdown_timeout * kSecond);
+    parts_.pauses.set(Pauses::Owner::kShutdown, Pauses::Scope::kWrites);
+  }
+  timer_.start(0);
+}
+
+void Shutdown::advance() {
+  Handoff& handoff = parts_.node.handoff();
+  const Micros left = deadline_ - monotonic_now();
+  if (phase_ == Phase::kHandingOff) {
+    if (options_.failover && !handoff.running() && !std::exchange(handoff_tried_, true)) hand_off();
+    // NOW means not to wait for replicas that lag. With FAILOVER it cannot mean not to hand off.
+    const bool waits = left > 0 && (!options_.now || handoff_tried_);
+    if (handoff.running() && waits) return timer_.start(left);
+    if (handoff.state() == Failover::State::kWaitingForSync) handoff.abort();
+    phase_ = Phase::kAwaitingReplicas;
+    final_offset_ = parts_.node.stream().end();
+    parts_.node.prompt_replicas(final_offset_);
+    if (replicas_lag() && !options_.now) log::notice("Waiting for replicas before shutting down");
+  }
+  if (phase_ == Phase::kAwaitingReplicas) {
+    if (replicas_lag() && !options_.now && left > 0) return timer_.start(left);
+    save();
+  }
+  if (phase_ != Phase::kClosing) return;
+  if (!close_clients() && monotonic_now() < deadline_) return timer_.start(kMillisecond);
+  parts_.loop.stop();
+}
+
+void Shutdown::hand_off() {
+  if (!parts_.node.is_primary()) return;
+  Handoff& handoff = parts_.node.handoff();
+  auto targets = handoff.eligible_targets(Handoff::Choice::kBest);
+  // The rest of the time is for the target to answer.
+  const Micros timeout = (deadline_ - monotonic_now()) / 5 * 4;
+  if (targets && timeout <= 0) targets = fail("shutdown-timeout leaves no time for one.");
+  if (!targets) return log::warning("Shutting down without a handoff: {}", targets.message());
+  handoff.start({.targets = std::move(*targets), .timeout = timeout});
 }
 
 bool Shutdown::replicas_lag() const {
@@ -78,24 +116,39 @@ bool Shutdown::replicas_lag() const {
   });
 }
 
-void Shutdown::finish() {
-  const Options options = pending_.value_or(Options{});
+void Shutdown::save() {
   if (replicas_lag()) log::warning("Shutting down although replicas lag behind");
-  if (loaded_ && options.save.value_or(!parts_.settings.save.empty())) {
-    if (!parts_.saver.save_now() && !options.force) return cancel();
+  if (loaded_ && !options_.nosave && (options_.save || !parts_.settings.save.empty())) {
+    if (!parts_.saver.save_now() && !options_.force) return cancel();
   }
   parts_.saver.cancel();
   parts_.pauses.set(Pauses::Owner::kShutdown, Pauses::Scope::kEverything);
   parts_.node.replicas().pump();
-  parts_.loop.stop();
+  phase_ = Phase::kClosing;
+  const Micros now = monotonic_now();
+  deadline_ = std::clamp(deadline_, now + kLinger, now + kLongestClosing);
+  linger_until_ = options_.failover ? now + kLinger : now;
+}
+
+// Returns whether all are done with.
+bool Shutdown::close_clients() {
+  bool done = monotonic_now() >= linger_until_ || parts_.clients.all_have_left();
+  parts_.clients.for_each([&](Client& client) {
+    if (client.kind != Client::Kind::kNormal || std::ranges::count(askers_, client.id) > 0) return;
+    done = false;
+    if (client.state == Client::State::kClosing || parts_.forwarder.is_busy(client)) return;
+    client.is_relay ? parts_.forwarder.send_back(client)
+                    : parts_.clients.close_after_replies(client);
+  });
+  return done;
 }
 
 void Shutdown::cancel() {
   log::warning("The shutdown was called off");
-  pending_.reset();
+  phase_ = Phase::kServing;
   timer_.stop();
   parts_.pauses.set(Pauses::Owner::kShutdown, Pauses::Scope::kNothing);
-  for (const uint64_t id : std::exchange(waiting_clients_, {})) {
+  for (const uint64_t id : std::exchange(askers_, {})) {
     Client* client = parts_.blocking.find(id);
     if (client == nullptr) continue;
     client->reply().error("ERR Errors trying to SHUTDOWN. Check logs.");
@@ -108,7 +161,8 @@ Family Shutdown::commands() {
   static constexpr auto kCommands = std::to_array<CommandSpec>({
       {"shutdown", method<&Shutdown::command>, -1,
        kAdmin | kNoScript | kLoading | kStale | kNoMulti | kAllowBusy, {},
-       "[NOSAVE|SAVE] [NOW] [FORCE] [ABORT]", "Waits for replicas, saves and exits."},
+       "[NOSAVE|SAVE] [NOW] [FORCE] [FAILOVER] [ABORT]",
+       "Hands over or waits for replicas, saves, and exits."},
   });
   // clang-format on
   return {"server", 0, kCommands, this};

@@ -102,6 +102,11 @@ Failover::Actions Failover::inspected(bool took_over) {
   return roll_back(Outcome::kRejected, "the target refuses, and has not taken over");
 }
 
+Failover::Actions Failover::overruled(Outcome outcome, std::string_view why) {
+  BATON_CHECK(state_ == State::kInProgress && plan_.arbitrated);
+  return roll_back(outcome, why);
+}
+
 Failover::Actions Failover::choose_if_ready(size_t candidate, Micros now) {
   const auto& [caught_up, link_ready, dropped] = candidates_[candidate];
   return caught_up && link_ready && !dropped ? step_down(candidate, now) : Actions{};
@@ -123,8 +128,10 @@ Failover::Actions Failover::step_down(size_t candidate, Micros now) {
   Actions actions = {{kStepDown, target_}};
   if (candidates_[target_].link_ready) actions.push_back(ask(now));
   for (size_t i = 0; i < candidates_.size(); ++i) {
-    if (i != target_ && !candidates_[i].dropped) actions.push_back({kCloseLink, i});
+    const bool is_needed = i == target_ && !plan_.arbitrated;
+    if (!is_needed && !candidates_[i].dropped) actions.push_back({kCloseLink, i});
   }
+  if (plan_.arbitrated) deadline_.reset();
   return actions;
 }
 

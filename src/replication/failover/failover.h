@@ -35,6 +35,9 @@ class Failover {
     std::optional<Micros> timeout;
     // At the timeout, go on with candidate 0.
     bool force = false;
+    // A group decides in the target's place. kAsk goes to the group, which always answers in the
+    // end, with accepted() or overruled().
+    bool arbitrated = false;
     // The most time that an attempt to ask is ever given.
     Micros longest_patience = 60 * kSecond;
   };
@@ -78,6 +81,7 @@ class Failover {
   Actions accepted();
   Actions refused(std::string_view why);
   Actions inspected(bool took_over);
+  Actions overruled(Outcome outcome, std::string_view why);
 
   State state() const { return state_; }
   std::optional<Micros> deadline() const { return deadline_; }

@@ -45,36 +45,65 @@ Result<std::vector<Handoff::Target>> Handoff::find_target(
       return same_word(candidate, known_as.host) || candidate == feed->peer_host();
     });
     if (host == hosts.end() || known_as.port != named.port) continue;
-    if (feed->is_online()) return std::vector{Target{known_as, {*host, named.port}}};
-    seen_offline = true;
+    seen_offline = !feed->is_online();
+    if (seen_offline) continue;
+    if (const auto fit = check_successor(*feed); !fit) return fit.failure();
+    return std::vector{Target{
+        .known_as = known_as, .address = {*host, named.port}, .ticket = feed->traits().ticket}};
   }
   if (seen_offline) return fail("FAILOVER target replica is not online.");
   return fail("FAILOVER target HOST and PORT is not a replica. The replicas are: {}",
               join(candidates, ", "));
 }
 
-Result<std::vector<Handoff::Target>> Handoff::eligible_targets() const {
+Result<std::vector<Handoff::Target>> Handoff::eligible_targets(Choice choice) const {
+  Result<> objection = fail("FAILOVER requires an online replica whose priority is not 0.");
+  std::vector<const Feed*> feeds = replicas_.all();
+  std::erase_if(feeds, [&](const Feed* feed) {
+    if (!feed->is_online() || feed->priority() == 0 || feed->endpoint().port == 0) return true;
+    objection = check_successor(*feed);
+    return !objection;
+  });
+  if (feeds.empty()) return objection.failure();
+  const auto handicap = [](const Feed* feed) {
+    return std::pair(feed->lag_seconds() > 1,
+                     feed->priority().value_or(ReplicationSettings().replica_priority));
+  };
+  const auto least = handicap(std::ranges::min(feeds, {}, handicap));
   std::vector<Target> targets;
-  for (const Feed* feed : replicas_.all()) {
-    if (!feed->is_online() || feed->priority() == 0 || feed->endpoint().port == 0) continue;
+  for (const Feed* feed : feeds) {
+    if (choice == Choice::kBest && handicap(feed) > least) continue;
     targets.push_back({.known_as = feed->endpoint(),
                        .address = feed->endpoint(),
-                       .check_priority = !feed->priority()});
+                       .check_priority = !feed->priority(),
+                       .ticket = feed->traits().ticket});
   }
-  if (targets.empty()) return fail("FAILOVER requires an online replica whose priority is not 0.");
   return targets;
+}
+
+Result<> Handoff::check_successor(const Feed& feed) const {
+  return arbiter_ == nullptr ? Result<>() : arbiter_->check_successor(feed.traits().ticket);
 }
 
 void Handoff::start(Order order) {
   targets_ = std::move(order.targets);
   links_.resize(targets_.size());
+  abort_asked_ = false;
   log::notice("FAILOVER requested to {}",
               targets_.size() == 1 ? targets_[0].address.text() : "any replica");
   perform(machine_.start({.candidates = targets_.size(),
                           .timeout = order.timeout,
                           .force = order.force,
+                          .arbitrated = arbiter_ != nullptr,
                           .longest_patience = settings_.repl_timeout * kSecond},
                          monotonic_now()));
+}
+
+void Handoff::abort() {
+  abort_asked_ = true;
+  if (arbiter_ != nullptr && state() == Failover::State::kInProgress)
+    return arbiter_->abort_handover();
+  perform(machine_.abort());
 }
 
 void Handoff::perform(const Failover::Actions& actions) {
@@ -94,13 +123,14 @@ void Handoff::perform(const Failover::Action& action) {
     case Kind::kOpenLink: return open_link(candidate);
     case Kind::kCloseLink: return Uplink::retire(std::move(links_[candidate].uplink));
     case Kind::kStepDown: return roles_.step_down(targets_[candidate].address);
-    case Kind::kAsk: return ask(candidate, Question::kTakeOver);
+    case Kind::kAsk:
+      return arbiter_ != nullptr ? ask_arbiter(candidate) : ask(candidate, Question::kTakeOver);
     case Kind::kInspect: return ask(candidate, Question::kHistory);
     case Kind::kCommit: {
       const Link& link = links_[candidate];
       ++completed_;
-      return roles_.follow_successor(link.question == Question::kTakeOver ? link.uplink->release()
-                                                                          : nullptr);
+      const bool accepted_there = link.uplink && link.question == Question::kTakeOver;
+      return roles_.follow_successor(accepted_there ? link.uplink->release() : nullptr);
     }
     case Kind::kStepUp: return roles_.step_up();
     case Kind::kFinish: return finish();
@@ -117,9 +147,9 @@ void Handoff::seal() {
            std::ranges::count(targets_, feed->endpoint(), &Target::known_as) > 0;
   };
   const bool prompt = std::ranges::any_of(replicas_.all(), is_slow_target);
-  if (prompt) stream_.append(wire::kGetAck);
+  if (prompt) stream_.append_control(wire::kGetAck);
   stock_goal_ = stream_.end();
-  if (prompt) stream_.append(wire::kGetAck);
+  if (prompt) stream_.append_control(wire::kGetAck);
   log_.set_frozen(true);
   check_progress();
 }
@@ -127,6 +157,8 @@ void Handoff::seal() {
 void Handoff::check_progress() {
   if (!stock_goal_ || state() != Failover::State::kWaitingForSync) return;
   const Offset stock_goal = *stock_goal_;
+  // Replies that still wait for other replicas would be lost with the role.
+  if (arbiter_ != nullptr && !arbiter_->all_committed()) return;
   const std::vector<const Feed*> feeds = replicas_.all();
   for (size_t i = 0; i < targets_.size() && state() == Failover::State::kWaitingForSync; ++i) {
     const bool has_it_all = std::ranges::any_of(feeds, [&](const Feed* feed) {
@@ -145,7 +177,7 @@ void Handoff::open_link(size_t candidate) {
     perform(machine_.link_ready(candidate, monotonic_now()));
   };
   links_[candidate].uplink = std::make_unique<Uplink>(
-      network_, settings_, targets_[candidate].address,
+      network_, settings_, targets_[candidate].address, "",
       Uplink::Callbacks{
           .on_ready = on_ready,
           .on_answer = [this, candidate](const auto& answer) { on_answer(candidate, answer); },
@@ -158,6 +190,14 @@ void Handoff::ask(size_t candidate, Question question) {
   link.question = question;
   if (question != Question::kTakeOver) return link.uplink->ask({"INFO", "replication"});
   link.uplink->ask({"PSYNC", stream_.id(), NumberText(stream_.end() + 1), "FAILOVER"});
+}
+
+void Handoff::ask_arbiter(size_t candidate) {
+  arbiter_->hand_over(targets_[candidate].ticket, [this](const Result<>& result) {
+    const auto otherwise =
+        abort_asked_ ? Failover::Outcome::kAborted : Failover::Outcome::kRejected;
+    perform(result ? machine_.accepted() : machine_.overruled(otherwise, result.message()));
+  });
 }
 
 void Handoff::on_answer(size_t candidate, const wire::Answer& answer) {

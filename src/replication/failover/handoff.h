@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "replication/arbiter.h"
 #include "replication/failover/failover.h"
 #include "replication/primary/replicas.h"
 #include "replication/replica/uplink.h"
@@ -32,6 +33,7 @@ class Handoff : Pinned {
     io::Endpoint address;
     // Whether to ask it for its replica-priority, and pass it over if that is 0.
     bool check_priority = false;
+    std::string ticket;
   };
 
   struct Order {
@@ -46,12 +48,17 @@ class Handoff : Pinned {
   // The replica at `host` and `port`, where the host may also be known by any of `addresses`.
   Result<std::vector<Target>> find_target(const io::Endpoint& named,
                                           const std::vector<std::string>& addresses) const;
-  // All that may win when none is named.
-  Result<std::vector<Target>> eligible_targets() const;
+  // All that may win when none is named. The best are those with the lowest replica-priority
+  // among the replicas that have been heard lately.
+  enum class Choice : uint8_t { kAny, kBest };
+  Result<std::vector<Target>> eligible_targets(Choice choice) const;
 
   // This node must be a primary, with no handoff running.
   void start(Order order);
-  void abort() { perform(machine_.abort()); }
+  void abort();
+  // Call when a replica, or the arbiter, may have come closer to being ready.
+  void check_progress();
+  void submit_to(Arbiter& arbiter) { arbiter_ = &arbiter; }
 
   bool running() const { return machine_.state() != Failover::State::kIdle; }
   Failover::State state() const { return machine_.state(); }
@@ -68,7 +75,8 @@ class Handoff : Pinned {
   void perform(const Failover::Actions& actions);
   void perform(const Failover::Action& action);
   void seal();
-  void check_progress();
+  Result<> check_successor(const Feed& feed) const;
+  void ask_arbiter(size_t candidate);
   void open_link(size_t candidate);
   void ask(size_t candidate, Question question);
   void on_answer(size_t candidate, const wire::Answer& answer);
@@ -82,6 +90,7 @@ class Handoff : Pinned {
   ReplicationStream& stream_;
   Replicas& replicas_;
   Roles& roles_;
+  Arbiter* arbiter_ = nullptr;
 
   Failover machine_;
   io::Task seal_task_;
@@ -90,6 +99,7 @@ class Handoff : Pinned {
   std::vector<Link> links_;
   // What a replica that is not Baton must acknowledge. Unset until the stream is sealed.
   std::optional<Offset> stock_goal_;
+  bool abort_asked_ = false;
   Micros paused_at_ = 0;
   Micros last_pause_ = 0;
   uint64_t completed_ = 0;

@@ -36,7 +36,9 @@ Feed::Feed(std::shared_ptr<io::Connection> connection, ReplicaTraits traits,
 void Feed::begin_partial(Offset offset) {
   connection_->output().append(traits_.takes_new_id ? "+CONTINUE " + stream_.id() + "\r\n"
                                                     : "+CONTINUE\r\n");
-  position_ = acknowledged_ = offset;
+  position_ = offset;
+  // A member acknowledges only what is as safe as its settings make it, which may be less.
+  if (traits_.ticket.empty()) acknowledged_ = offset;
   enter(State::kStreaming);
 }
 
@@ -175,6 +177,7 @@ void Feed::read_acknowledgement(Request request) {
   }
   if (state_ == State::kAwaitingAck) enter(State::kStreaming);
   if (state_ != State::kStreaming) return;
+  has_acknowledged_ = true;
   acknowledged_ = std::max(acknowledged_, std::min(parse_int(request[2]).value_or(0), position_));
   for (size_t i = 3; i + 1 < request.size(); i += 2) {
     if (same_word(request[i], "PRIORITY")) priority_ = parse_int(request[i + 1]);

@@ -26,6 +26,8 @@ struct ReplicaTraits {
   // It sent SYNC, so it gets no status line and acknowledges nothing.
   bool is_legacy = false;
   rdb::Family family = rdb::Family::kRedis;
+  // Empty unless it is a member of a group. See Arbiter.
+  std::string ticket;
 };
 
 // A primary's end of the link to one replica.
@@ -81,6 +83,7 @@ class Feed final : private io::Connection::Handler, Pinned {
   // The next byte of the stream that it needs, once that is settled.
   std::optional<Offset> position() const;
   Offset acknowledged() const { return acknowledged_; }
+  bool has_acknowledged() const { return has_acknowledged_; }
   int64_t lag_seconds() const { return (monotonic_now() - last_heard_) / kSecond; }
   // Only Baton replicas tell.
   std::optional<int64_t> priority() const { return priority_; }
@@ -109,6 +112,7 @@ class Feed final : private io::Connection::Handler, Pinned {
   State state_ = State::kAwaitingSnapshot;
   Offset position_ = 0;
   Offset acknowledged_ = 0;
+  bool has_acknowledged_ = false;
   std::optional<int64_t> priority_;
   std::string mark_;
   std::shared_ptr<io::File> file_;

@@ -100,6 +100,7 @@ void Replicas::on_closed(Feed& feed, const Error& why) {
   members_.erase(found);
   loop_.retire(std::move(member.feed));
   member.on_end();
+  on_acknowledged(feed);
 }
 
 void Replicas::describe(Info& info) const {

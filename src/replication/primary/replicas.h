@@ -27,7 +27,7 @@ class Replicas final : private Feed::Listener, Pinned {
   Replicas(io::Loop& loop, Disk disk, Snapshotter& snapshotter, ReplicationStream& stream,
            const ReplicationSettings& settings, const PersistenceSettings& files);
 
-  // Each is called whenever a replica acknowledges.
+  // Each is called whenever a replica acknowledges, or is lost.
   void listen(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
   // Called with the source of a script that a replica has cached.
   void on_script_offer(std::function<void(std::string_view)> take) {

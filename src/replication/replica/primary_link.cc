@@ -79,7 +79,7 @@ void PrimaryLink::connect() {
   BATON_CHECK(settings_.replicaof);
   state_ = State::kConnecting;
   uplink_ = std::make_unique<Uplink>(
-      network_, settings_, *settings_.replicaof,
+      network_, settings_, *settings_.replicaof, ticket_,
       Uplink::Callbacks{.on_ready = [this] { ask_for_sync(); },
                         .on_answer = [this](const wire::Answer& answer) { on_sync_answer(answer); },
                         .on_failure = [this](const Error& why) { retry(why.message); }});
@@ -177,10 +177,18 @@ void PrimaryLink::apply_batch() {
   stream_.set_db(applier_.selected_db());
 }
 
+void PrimaryLink::set_ticket(std::string ticket, std::function<Offset()> safe_offset) {
+  ticket_ = std::move(ticket);
+  safe_offset_ = std::move(safe_offset);
+}
+
+void PrimaryLink::acknowledge_soon() {
+  if (state_ == State::kStreaming) connection_->flush_soon();
+}
+
 void PrimaryLink::report() {
-  if (state_ != State::kStreaming) return;
   report_due_ = true;
-  connection_->flush_soon();
+  acknowledge_soon();
 }
 
 bool PrimaryLink::offer_script(std::string_view source) {
@@ -201,20 +209,24 @@ bool PrimaryLink::offer_script(std::string_view source) {
 // finish in a round trip. Redis ignores the words after the offset.
 void PrimaryLink::before_flush() {
   if (state_ != State::kStreaming || !connection_->output().empty()) return;
-  const NumberText offset(stream_.end());
+  const Offset reached = safe_offset_ ? std::min(safe_offset_(), stream_.end()) : stream_.end();
+  const NumberText offset(reached);
   if (std::exchange(report_due_, false)) {
     write_request(connection_->output(),
                   {"REPLCONF", "ACK", offset, "PRIORITY", NumberText(settings_.replica_priority)});
-  } else if (acknowledged_ != stream_.end()) {
+  } else if (acknowledged_ != reached) {
     write_request(connection_->output(), {"REPLCONF", "ACK", offset});
   }
-  acknowledged_ = stream_.end();
+  acknowledged_ = reached;
+}
+
+Micros PrimaryLink::silence() const {
+  if (state_ <= State::kResting || waiting_to_apply_) return 0;
+  return monotonic_now() - (uplink_ ? uplink_->last_heard() : last_heard_);
 }
 
 void PrimaryLink::tick() {
-  if (state_ == State::kResting) return;
-  const Micros silence = monotonic_now() - (uplink_ ? uplink_->last_heard() : last_heard_);
-  if (silence > settings_.repl_timeout * kSecond && !waiting_to_apply_) {
+  if (silence() > settings_.repl_timeout * kSecond) {
     return retry("nothing came within repl-timeout");
   }
   report();

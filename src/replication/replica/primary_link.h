@@ -30,8 +30,13 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   void start(std::shared_ptr<io::Connection> connection);
   void stop();
 
+  // For a member of a group: what to introduce itself with, and how much it may acknowledge.
+  void set_ticket(std::string ticket, std::function<Offset()> safe_offset);
+  void acknowledge_soon();
+
   bool is_up() const { return state_ == State::kStreaming; }
   bool is_loading() const { return state_ == State::kLoading; }
+  Micros silence() const;
   // As ROLE names it.
   std::string_view state_name() const;
   // Sends an acknowledgement at the end of the turn, even if nothing new was applied.
@@ -75,6 +80,8 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   io::Timer ticker_;
   io::Timer retry_timer_;
 
+  std::string ticket_;
+  std::function<Offset()> safe_offset_;
   State state_ = State::kStopped;
   std::unique_ptr<Uplink> uplink_;
   std::shared_ptr<io::Connection> connection_;

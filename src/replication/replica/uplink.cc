@@ -5,8 +5,11 @@
 namespace baton {
 
 Uplink::Uplink(io::Network& network, const ReplicationSettings& settings,
-               const io::Endpoint& endpoint, Callbacks callbacks)
-    : loop_(network.loop()), settings_(settings), callbacks_(std::move(callbacks)) {
+               const io::Endpoint& endpoint, std::string ticket, Callbacks callbacks)
+    : loop_(network.loop()),
+      settings_(settings),
+      ticket_(std::move(ticket)),
+      callbacks_(std::move(callbacks)) {
   dial_.emplace(network, endpoint, [this](auto connection) { on_dialled(std::move(connection)); });
 }
 
@@ -29,7 +32,7 @@ void Uplink::on_dialled(Result<std::shared_ptr<io::Connection>> connection) {
   if (!connection) return callbacks_.on_failure(connection.error());
   connection_ = std::move(*connection);
   connection_->set_handler(*this);
-  handshake_.emplace(settings_, connection_->output());
+  handshake_.emplace(settings_, ticket_, connection_->output());
   connection_->flush();
 }
 

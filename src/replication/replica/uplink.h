@@ -23,7 +23,7 @@ class Uplink final : private io::Connection::Handler, Pinned {
   };
 
   Uplink(io::Network& network, const ReplicationSettings& settings, const io::Endpoint& endpoint,
-         Callbacks callbacks);
+         std::string ticket, Callbacks callbacks);
 
   // One question at a time, once it is ready.
   void ask(std::initializer_list<std::string_view> request);
@@ -40,6 +40,7 @@ class Uplink final : private io::Connection::Handler, Pinned {
 
   io::Loop& loop_;
   const ReplicationSettings& settings_;
+  std::string ticket_;
   Callbacks callbacks_;
   std::optional<io::Dial> dial_;
   std::shared_ptr<io::Connection> connection_;

@@ -76,6 +76,7 @@ std::string ClientAdmin::flags_of(const Client& client) const {
   if (watches_.any_changed(client)) flags += 'd';
   if (client.state == Client::State::kClosing) flags += 'c';
   if (client.connection->local().port == 0) flags += 'U';
+  flags += tracking_.flags_of(client);
   if (client.reads_from_replica) flags += 'r';
   if (client.no_evict) flags += 'e';
   if (client.no_touch) flags += 'T';
@@ -93,7 +94,7 @@ std::string ClientAdmin::describe(const Client& client) const {
   return fmt::format(
       "id={} addr={} laddr={} fd={} name={} age={} idle={} flags={} db={} sub={} psub={} ssub={} "
       "multi={} qbuf={} qbuf-free={} argv-mem=0 multi-mem={} obl={} oll=0 omem={} tot-mem={} "
-      "events={} cmd={} user={} redir=-1 resp={} lib-name={} lib-ver={}",
+      "events={} cmd={} user={} redir={} resp={} lib-name={} lib-ver={}",
       client.id, connection.peer().text(), connection.local().text(), connection.descriptor(),
       client.name, (now - client.created_at) / kSecond, (now - client.active_at) / kSecond,
       flags_of(client), client.db, subscribed(PubSub::kChannel), subscribed(PubSub::kPattern),
@@ -102,8 +103,8 @@ std::string ClientAdmin::describe(const Client& client) const {
       client.transaction ? client.transaction->memory : 0, output, output,
       Clients::memory_of(client), output > 0 ? "rw" : "r",
       client.last_command == nullptr ? "NULL" : client.last_command->name,
-      client.user ? client.user->name() : "(superuser)", static_cast<int>(client.protocol),
-      client.library_name, client.library_version);
+      client.user ? client.user->name() : "(superuser)", tracking_.redirection_of(client),
+      static_cast<int>(client.protocol), client.library_name, client.library_version);
 }
 
 void ClientAdmin::info(Client& client, Call& call) {

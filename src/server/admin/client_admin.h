@@ -6,6 +6,7 @@
 #include "server/dispatch/blocking.h"
 #include "server/dispatch/watches.h"
 #include "server/pubsub/pubsub.h"
+#include "server/pubsub/tracking.h"
 
 namespace baton {
 
@@ -13,12 +14,13 @@ namespace baton {
 class ClientAdmin : Pinned {
  public:
   ClientAdmin(Clients& clients, Pauses& pauses, Blocking& blocking, const Watches& watches,
-              const PubSub& pubsub, const Users& users)
+              const PubSub& pubsub, const Tracking& tracking, const Users& users)
       : clients_(clients),
         pauses_(pauses),
         blocking_(blocking),
         watches_(watches),
         pubsub_(pubsub),
+        tracking_(tracking),
         users_(users) {}
 
   Family commands();
@@ -40,6 +42,7 @@ class ClientAdmin : Pinned {
   Blocking& blocking_;
   const Watches& watches_;
   const PubSub& pubsub_;
+  const Tracking& tracking_;
   const Users& users_;
 };
 

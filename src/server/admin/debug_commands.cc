@@ -71,6 +71,7 @@ void DebugCommands::set_active_expire(Client& /*client*/, Call& call) {
 
 void DebugCommands::change_repl_id(Client& /*client*/, Call& call) {
   if (node_.handoff().running()) return call.reply.error("ERR not allowed while failing over.");
+  if (node_.in_group()) return call.reply.error("ERR not allowed in a group.");
   node_.forget_history();
   call.reply.ok();
 }

@@ -17,6 +17,7 @@ constexpr auto kTitles = std::to_array<Title>({
     {"Persistence"},
     {"Stats"},
     {"Replication"},
+    {"Group"},
     {"CPU"},
     {"Modules"},
     {"Commandstats", false},

@@ -21,6 +21,7 @@ class InfoCommand : Pinned {
     kPersistence,
     kStats,
     kReplication,
+    kGroup,
     kCpu,
     kModules,
     kCommandStats,

@@ -15,7 +15,13 @@ Reply Client::push() {
 void Client::resume() {
   if (state == State::kHeld || state == State::kBlocked) state = State::kReady;
   connection->flush_soon();
+  connection->set_reading(true);
   if (!connection->input().empty()) connection->wake();
+}
+
+void Client::put_back(std::string_view requests) {
+  connection->input().insert(0, requests);
+  parser = {};
 }
 
 }  // namespace baton

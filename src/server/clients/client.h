@@ -21,6 +21,7 @@ class User;
 struct Credentials {
   std::string user;
   std::string password;
+  bool operator==(const Credentials&) const = default;
 };
 
 // The commands between MULTI and EXEC.
@@ -75,6 +76,8 @@ class Client final : public Caller, Pinned {
   Reply push();
   // Has the output written, and the commands that are waiting in the input served.
   void resume();
+  // Returns requests to the front of the input. Not while the input is being served.
+  void put_back(std::string_view requests);
 
   const uint64_t id;
   Kind kind;
@@ -98,6 +101,11 @@ class Client final : public Caller, Pinned {
   // Its commands have been accepted before, by a primary or on their way into a file.
   bool replays = false;
   bool follows_redirects = false;
+  // It is another node, forwarding the commands of one of its clients.
+  bool is_relay = false;
+  // It has sent a data command: ever, and since Release last looked at its output.
+  bool uses_data = false;
+  bool saw_data = false;
   bool reads_from_replica = false;
   bool no_touch = false;
   bool no_evict = false;

@@ -12,6 +12,7 @@ using State = Client::State;
 
 // Where no output limit is set, this bounds the output instead.
 constexpr size_t kCongestedAt = 64 * kMiB;
+constexpr size_t kMostInputWhileHeld = 4 * kMiB;
 constexpr Micros kLongestClosing = 10 * kSecond;
 
 }  // namespace
@@ -25,12 +26,23 @@ class Clients::Session final : public io::Connection::Handler {
   void on_input() override {
     if (client.state == State::kClosing) return client.connection->input().clear();
     if (client.state == State::kReady) owner_.serve_(client);
-    if (client.kind == Kind::kNormal) owner_.enforce_input_limit(client);
+    if (client.kind != Kind::kNormal) return;
+    if (client.state == State::kHeld && client.connection->input().size() >= kMostInputWhileHeld &&
+        !was_congested_) {
+      client.connection->set_reading(false);
+    }
+    owner_.enforce_input_limit(client);
+  }
+
+  void review() {
+    owner_.release_.review(client, std::exchange(reviewed_, client.connection->queued()));
   }
 
   void before_flush() override {
-    owner_.release_.review(client, std::exchange(reviewed_, client.connection->queued()));
+    review();
     was_congested_ = owner_.is_congested(client);
+    // Some clients read nothing until they have written their whole pipeline.
+    if (was_congested_) client.connection->set_reading(true);
     owner_.enforce_output_limit(client);
   }
 
@@ -130,6 +142,13 @@ void Clients::close_after_replies(Client& client) {
   for (const Hook& hook : close_hooks_) hook(client);
 }
 
+void Clients::close_unreleased(Release::Reason reason) {
+  for (const auto& [id, session] : sessions_) {
+    if (session->client.kind == Kind::kNormal) session->review();
+  }
+  release_.close_waiting_clients(reason);
+}
+
 Client* Clients::find(uint64_t id) const {
   const auto found = sessions_.find(id);
   return found == sessions_.end() ? nullptr : &found->second->client;
@@ -153,12 +172,6 @@ size_t Clients::memory_of(const Client& client) {
   return sizeof(Session) + sizeof(io::Connection) + client.connection->input().capacity() +
          client.connection->output().capacity() +
          (client.transaction ? client.transaction->memory : 0);
-}
-
-bool Clients::all_gone() const {
-  return farewell_.done() && std::ranges::none_of(sessions_, [](const auto& entry) {
-           return entry.second->client.kind == Kind::kNormal;
-         });
 }
 
 const OutputLimit& Clients::output_limit(const Client& client) const {
@@ -190,8 +203,8 @@ void Clients::check_idle(Client& client, Micros now) {
   if (client.kind != Kind::kNormal) return;
   enforce_output_limit(client);
   const Micros idle = now - client.active_at;
-  const bool can_time_out =
-      settings_.timeout > 0 && client.state == State::kReady && client.subscriptions == 0;
+  const bool can_time_out = settings_.timeout > 0 && client.state == State::kReady &&
+                            client.subscriptions == 0 && !client.is_relay;
   if ((can_time_out && idle > settings_.timeout * kSecond) ||
       (client.state == State::kClosing && idle > kLongestClosing)) {
     kill(client, "timeout");

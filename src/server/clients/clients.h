@@ -37,6 +37,9 @@ class Clients : Pinned {
   void remove(Client& client);
   void kill(Client& client, std::string why);
   void close_after_replies(Client& client);
+  // For when what a barrier holds back may never be safe. An error would mean "not applied", which
+  // is not known.
+  void close_unreleased(Release::Reason reason);
 
   Client* find(uint64_t id) const;
   // In the order of their ids. The visitor may close any of them.
@@ -44,8 +47,8 @@ class Clients : Pinned {
   // Whether a client has so much to read that its commands should wait until it has.
   bool is_congested(Client& client) const;
   static size_t memory_of(const Client& client);
-  // Whether every normal client has closed, on both sides.
-  bool all_gone() const;
+  // Whether the clients that were closed have closed their ends too.
+  bool all_have_left() const { return farewell_.done(); }
 
   const io::Traffic& traffic() const { return traffic_; }
   void describe(Info& info) const;

@@ -20,8 +20,11 @@ void Release::advance() {
   }
 }
 
-void Release::close_waiting_clients() {
+void Release::close_waiting_clients(Reason reason) {
+  const auto index = static_cast<size_t>(reason);
+  if (barriers_[index] == nullptr) return;
   for (const auto& [client, holds] : waiting_) {
+    if (holds.back().needs[index] <= barriers_[index]->safe()) continue;
     client->connection->fail("the outcome of its commands is unknown");
   }
 }
@@ -31,7 +34,9 @@ void Release::hold_or_release(Client& client, uint64_t fresh_from) {
   for (size_t i = 0; i < kReasons; ++i) {
     if (barriers_[i] != nullptr) needs[i] = barriers_[i]->logged();
   }
-  if (client.connection->queued() > fresh_from && !is_safe(needs)) {
+  // INFO and the like must still answer when nothing can be made safe.
+  if (client.connection->queued() > fresh_from && std::exchange(client.saw_data, false) &&
+      !is_safe(needs)) {
     waiting_[&client].push_back({.output_from = fresh_from, .needs = needs});
   }
   const auto found = waiting_.find(&client);

@@ -19,7 +19,8 @@ class Barrier {
 };
 
 // Holds each reply until all that was logged before it is safe: on disk, or on enough replicas.
-// Reads are held too, since they may have seen those writes. With no barrier it holds nothing.
+// Reads of data are held too, since they may have seen those writes. With no barrier it holds
+// nothing.
 class Release : Pinned {
  public:
   enum class Reason : uint8_t { kDisk, kReplicas };
@@ -28,8 +29,8 @@ class Release : Pinned {
   void set_barrier(Reason reason, const Barrier* barrier);
   // Call when a barrier's safe() has grown.
   void advance();
-  // For when what is held will never be safe. An error would mean "not applied", which is unknown.
-  void close_waiting_clients();
+  // Closes the clients that wait for this barrier. Use it through Clients::close_unreleased().
+  void close_waiting_clients(Reason reason);
 
   // Call before each write to the client. `fresh_from` is where its output ended the last time.
   void review(Client& client, uint64_t fresh_from) {

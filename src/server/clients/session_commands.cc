@@ -1,20 +1,9 @@
 #include "server/clients/session_commands.h"
 
-#include "base/version.h"
+#include "server/clients/greeting.h"
 
 namespace baton {
 namespace {
-
-constexpr std::string_view kBadName =
-    "ERR Client names cannot contain spaces, newlines or special characters.";
-
-void ping(Call& call) {
-  if (call.args.remaining() > 1) return call.wrong_arity();
-  if (client_of(call).subscriptions > 0 && !call.reply.resp3()) {
-    return call.reply.bulks(std::array<std::string_view, 2>{"pong", call.args.peek()});
-  }
-  call.args.more() ? call.reply.bulk(call.args.next()) : call.reply.status("PONG");
-}
 
 void echo(Call& call) { call.reply.bulk(call.args.next()); }
 
@@ -40,7 +29,7 @@ void client_getname(Call& call) {
 }
 
 void client_setname(Call& call) {
-  if (!is_one_word(call.args.peek())) return call.reply.error(kBadName);
+  if (!is_one_word(call.args.peek())) return call.reply.error(kBadClientName);
   client_of(call).name = call.args.next();
   call.reply.ok();
 }
@@ -116,55 +105,19 @@ bool SessionCommands::log_in(Client& client, Call& call, std::string_view user,
 void SessionCommands::auth(Client& client, Call& call) {
   if (call.args.remaining() > 2) return call.reply.error(errors::kSyntax);
   if (call.args.remaining() == 1 && !access_.default_needs_password()) {
-    return call.reply.error(
-        "ERR AUTH <password> called without any password configured for the default user. Are you "
-        "sure your configuration is correct?");
+    return call.reply.error(kNoPasswordConfigured);
   }
   const auto user = call.args.remaining() == 2 ? call.args.next() : Users::kDefaultName;
   if (log_in(client, call, user, call.args.next())) call.reply.ok();
 }
 
 void SessionCommands::hello(Client& client, Call& call) {
-  Args& args = call.args;
-  auto version = static_cast<int64_t>(client.protocol);
-  if (args.more()) version = args.integer("ERR Protocol version is not an integer or out of range");
-  if (version != 2 && version != 3) args.fail("NOPROTO unsupported protocol version");
-  Request credentials;
-  std::optional<std::string_view> name;
-  while (args.more()) {
-    if (args.take("AUTH", 2)) {
-      credentials = args.next(2);
-    } else if (args.take("SETNAME", 1)) {
-      name = args.next();
-      if (!is_one_word(*name)) args.fail(kBadName);
-    } else {
-      args.fail(fmt::format("ERR Syntax error in HELLO option '{}'", args.peek()));
-    }
-  }
+  const Hello hello(call.args, client.protocol);
   if (call.bad_args()) return;
-  if (!credentials.empty() && !log_in(client, call, credentials[0], credentials[1])) return;
-  if (access_.needs_auth(client)) {
-    return call.reply.error(
-        "NOAUTH HELLO must be called with the client already authenticated, otherwise the HELLO "
-        "AUTH <user> <pass> option can be used to authenticate the client and select the RESP "
-        "protocol version at the same time");
-  }
-
-  if (name) client.name = *name;
-  client.protocol = static_cast<Protocol>(version);
-  Reply reply = client.reply();
-  const auto field = [&](std::string_view key) -> Reply& {
-    reply.bulk(key);
-    return reply;
-  };
-  reply.map(7);
-  field("server").bulk("redis");
-  field("version").bulk(kRedisVersion);
-  field("proto").integer(version);
-  field("id").integer(client.id);
-  field("mode").bulk("standalone");
-  field("role").bulk(settings_.replicaof ? "replica" : "master");
-  field("modules").array(0);
+  const Request login = hello.credentials;
+  if (!login.empty() && !log_in(client, call, login[0], login[1])) return;
+  if (access_.needs_auth(client)) return call.reply.error(kHelloNeedsAuth);
+  hello.accept(client, "standalone", settings_.replicaof ? "replica" : "master");
 }
 
 void SessionCommands::reset(Client& client, Call& call) {

@@ -79,9 +79,14 @@ Dispatcher::Commands Dispatcher::prepare(const Client& client, const RequestBatc
 }
 
 bool Dispatcher::dispatch(Client& client, const Command* command, Request request) {
+  using enum Verdict::Kind;
   client.last_command = command;
-  const Verdict verdict = parts_.gate.judge(client, command, request);
-  if (verdict.kind == Verdict::Kind::kHold) {
+  client.uses_data |= command != nullptr && command->has(kUsesData | kMayReplicate);
+  Verdict verdict = parts_.gate.judge(client, command, request);
+  if (parts_.forwarder.concerns(client, verdict)) [[unlikely]] {
+    verdict = parts_.forwarder.settle(client, command, request, std::move(verdict));
+    if (verdict.kind == kHold || verdict.kind == kSendBack) return false;
+  } else if (verdict.kind == kHold) {
     parts_.pauses.hold(client);
     return false;
   }
@@ -94,17 +99,21 @@ bool Dispatcher::dispatch(Client& client, const Command* command, Request reques
   const bool skipped = client.replies == Client::Replies::kSkipNext;
   if (skipped) client.replies = Client::Replies::kOn;
   const size_t output_before = client.output().size();
-  if (verdict.kind != Verdict::Kind::kRun) {
-    refuse(client, command, verdict);
-  } else if (client.transaction && !command->has(kNotQueued)) {
-    Transactions::enqueue(client, *command, request);
-  } else {
-    parts_.executor.run(client, *command, request);
-    if (client.wants_to_wait) parts_.blocking.block(client, *command, request);
-  }
+  if (verdict.kind != kForward) carry_out(client, command, request, verdict);
   if (skipped || client.replies != Client::Replies::kOn) client.output().truncate(output_before);
   parts_.blocking.serve_ready();
   return true;
+}
+
+void Dispatcher::carry_out(Client& client, const Command* command, Request request,
+                           const Verdict& verdict) {
+  if (verdict.kind != Verdict::Kind::kRun) return refuse(client, command, verdict);
+  if (client.transaction && !command->has(kNotQueued))
+    return Transactions::enqueue(client, *command, request);
+  const bool saw_data = client.saw_data;
+  parts_.executor.run(client, *command, request);
+  if (verdict.unchecked) client.saw_data = saw_data;
+  if (client.wants_to_wait) parts_.blocking.block(client, *command, request);
 }
 
 void Dispatcher::refuse(Client& client, const Command* command, const Verdict& verdict) {
@@ -124,6 +133,7 @@ void Dispatcher::refuse(Client& client, const Command* command, const Verdict& v
 }
 
 void Dispatcher::reject_input(Client& client) {
+  if (parts_.forwarder.hold_if_busy(client)) return;
   parts_.stats.count_refusal(nullptr, "ERR");
   client.reply().error("ERR {}", client.parser.error());
   parts_.clients.close_after_replies(client);

@@ -6,6 +6,7 @@
 #include "server/dispatch/blocking.h"
 #include "server/dispatch/gate.h"
 #include "server/dispatch/transactions.h"
+#include "server/forwarding/forwarder.h"
 
 namespace baton {
 
@@ -23,6 +24,7 @@ class Dispatcher : Pinned {
     Executor& executor;
     Transactions& transactions;
     Blocking& blocking;
+    Forwarder& forwarder;
     CommandStats& stats;
   };
 
@@ -41,6 +43,7 @@ class Dispatcher : Pinned {
  private:
   void serve(Client& client);
   bool serve_batch(Client& client, RequestBatch& batch);
+  void carry_out(Client& client, const Command* command, Request request, const Verdict& verdict);
   void refuse(Client& client, const Command* command, const Verdict& verdict);
   void reject_input(Client& client);
 

@@ -8,8 +8,9 @@ void Executor::read_clocks() {
 }
 
 void Executor::run(Client& client, const Command& command, Request request) {
-  const bool interrupts = std::exchange(in_unit_, true);
+  const bool interrupts = in_unit();
   if (!interrupts) {
+    caller_ = &client;
     keyspace_.set_time((now() + unix_minus_monotonic_) / kMillisecond);
     keyspace_.set_expiry_mode(expiry_mode_for(client, command));
   }
@@ -21,7 +22,7 @@ void Executor::run(Client& client, const Command& command, Request request) {
     client.output().append(std::exchange(client.side_output, {}).view());
   }
   if (interrupts) return;
-  in_unit_ = false;
+  caller_ = nullptr;
   const Offset before = stream_.end();
   log_.commit();
   if (stream_.end() != before) client.write_offset = stream_.end();
@@ -30,7 +31,9 @@ void Executor::run(Client& client, const Command& command, Request request) {
 void Executor::run_nested(Client& client, const Command& command, Request request) {
   client.may_block = false;
   keyspace_.set_expiry_mode(expiry_mode_for(client, command));
+  ++depth_;
   call(client, command, request);
+  --depth_;
 }
 
 ExpiryMode Executor::expiry_mode_for(const Client& client, const Command& command) const {
@@ -53,6 +56,7 @@ void Executor::call(Client& client, const Command& command, Request request) {
   const uint64_t changes_before = keyspace_.changes();
   const int64_t started = nanos_;
   keyspace_.set_touching(!client.no_touch);
+  client.saw_data |= command.has(kUsesData | kMayReplicate);
 
   Call call{.spec = command,
             .args = {request, command.parent == nullptr ? 1U : 2U},

@@ -45,7 +45,10 @@ class Executor : Pinned {
   void run_nested(Client& client, const Command& command, Request request);
 
   // Whether a command is running. Its effects are not logged yet.
-  bool in_unit() const { return in_unit_; }
+  bool in_unit() const { return caller_ != nullptr; }
+  // Who sent it, and whether what runs now is inside its transaction or script.
+  const Client* caller() const { return caller_; }
+  bool is_nested() const { return depth_ > 0; }
 
   // The first error that a replayed command has given since the last call.
   std::string take_replay_error() { return std::exchange(replay_error_, {}); }
@@ -64,8 +67,9 @@ class Executor : Pinned {
   std::vector<CommandObserver*> observers_;
   int64_t nanos_ = 0;
   int64_t unix_minus_monotonic_ = 0;
-  // A command is running. Others can then run only while a busy script polls for events.
-  bool in_unit_ = false;
+  // While it is set, other clients can run commands only when a busy script polls for events.
+  const Client* caller_ = nullptr;
+  int depth_ = 0;
   std::string replay_error_;
 };
 

@@ -1,6 +1,7 @@
 #include "server/dispatch/gate.h"
 
 #include "base/check.h"
+#include "server/group/authority.h"
 
 namespace baton {
 namespace {
@@ -11,9 +12,7 @@ using Kind = Verdict::Kind;
 constexpr std::string_view kReadOnlyReplica =
     "READONLY You can't write against a read only replica.";
 
-Verdict refuse(std::string_view error) {
-  return {.kind = Kind::kRefuse, .error = std::string(error)};
-}
+Verdict refuse(std::string_view error) { return Verdict::refuse(error); }
 
 }  // namespace
 
@@ -39,17 +38,35 @@ Verdict Gate::judge(const Client& client, const Command* command, Request reques
   if (loading_ && !nature.all_are(kLoading)) {
     return refuse("LOADING Redis is loading the dataset in memory");
   }
-  // What a paused write may do is decided when the pause ends: the role may have changed by then.
-  const bool paused =
-      nature.is(kWrite | kMayReplicate) ? pauses_.writes_paused() : pauses_.everything_paused();
-  if (paused && (node_.is_primary() || node_.handoff().running())) return {.kind = Kind::kHold};
-  if (!node_.is_primary()) {
-    Verdict verdict = judge_as_replica(client, nature);
-    if (verdict.kind != Kind::kRun) return verdict;
-  }
-  if (paused) return {.kind = Kind::kHold};
+  Verdict verdict = judge_by_role(client, *command, nature);
+  if (verdict.kind != Kind::kRun || !nature.is(kWrite)) return verdict;
+  // A replica that forwards lets a write get this far only to queue it.
+  if (!node_.is_primary() && settings_.client_policy() == ClientPolicy::kForward) return verdict;
   if (const auto error = check_write(nature.any); !error.empty()) return refuse(error);
-  return {};
+  return verdict;
+}
+
+Verdict Gate::judge_by_role(const Client& client, const Command& command, Nature nature) const {
+  const bool may_write = nature.is(kWrite | kMayReplicate);
+  const bool paused = may_write ? pauses_.writes_paused()
+                                : pauses_.everything_paused() && !command.has(kNeverPaused);
+  // What a paused write may do is decided when the handoff ends: the role may have changed by then.
+  if (paused && node_.handoff().running()) return {.kind = Kind::kHold};
+
+  Verdict verdict;
+  if (authority_.applies() && (may_write || nature.is(kUsesData)) &&
+      (node_.is_primary() || authority_.is_undecided())) {
+    verdict = authority_.judge(may_write, client.reads_from_replica);
+  } else if (!node_.is_primary()) {
+    verdict = judge_as_replica(client, command, nature);
+  }
+  // A node that is shutting down closes its clients rather than give them errors.
+  const bool leaving =
+      paused && pauses_.scope_of(Pauses::Owner::kShutdown) != Pauses::Scope::kNothing;
+  const bool goes_ahead = verdict.kind == Kind::kRun || verdict.kind == Kind::kForward;
+  if ((paused && goes_ahead) || (leaving && verdict.kind == Kind::kRefuse))
+    return {.kind = Kind::kHold};
+  return verdict;
 }
 
 // A transaction can change the role, or its own rights, halfway through.
@@ -121,22 +138,39 @@ std::string_view Gate::check_caller(const Client& client, const Command& command
   return {};
 }
 
-Verdict Gate::judge_as_replica(const Client& client, Nature nature) const {
-  // Until the target has accepted, it is a replica too, and would send the client straight back.
-  const bool unsettled = node_.handoff().running();
-  const bool for_primary =
+bool Gate::is_forwarded(const Client& client, Nature nature) {
+  if (nature.is(kWrite | kForPrimary) || (nature.is(kMayReplicate) && !nature.all_are(kReadOnly)))
+    return true;
+  // SCRIPT KILL and its like are about this node.
+  const bool about_scripts = nature.is(category::kScripting) && !nature.all_are(kAllowBusy);
+  return (nature.is(kUsesData) || about_scripts) && !client.reads_from_replica;
+}
+
+Verdict Gate::judge_as_replica(const Client& client, const Command& command, Nature nature) const {
+  const ClientPolicy policy = settings_.client_policy();
+  const bool wants_primary =
       nature.is(kWrite) || (nature.is(kUsesData) && !client.reads_from_replica);
-  if (client.follows_redirects && for_primary) {
-    if (unsettled) return {.kind = Kind::kHold};
-    return {.kind = Kind::kRedirect, .error = redirect_error(node_.primary())};
+  Verdict verdict;
+  if (client.is_relay) {
+    if (is_forwarded(client, nature)) verdict.kind = Kind::kSendBack;
+  } else if (client.follows_redirects) {
+    if (wants_primary) verdict = redirect_to(node_.primary());
+  } else if (policy == ClientPolicy::kForward && is_forwarded(client, nature)) {
+    // A transaction is gathered here, and goes with its EXEC.
+    if (client.transaction && command.name != "exec") return {};
+    verdict.kind = Kind::kForward;
   }
-  if (nature.is(kWrite) && settings_.replica_read_only) return refuse(kReadOnlyReplica);
-  if (refuses_stale_reads() && !nature.all_are(kStale)) {
-    if (unsettled) return {.kind = Kind::kHold};
-    return refuse(
-        "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
+  if (verdict.kind == Kind::kRun && nature.is(kWrite) && settings_.replica_read_only) {
+    verdict = refuse(kReadOnlyReplica);
+  } else if (verdict.kind == Kind::kRun && refuses_stale_reads() && !nature.all_are(kStale)) {
+    verdict =
+        refuse("MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
   }
-  return {};
+  // Until the target has accepted, it is a replica too, and would send the client straight back.
+  // And once it has, what is here is stale, which only `readonly` puts up with.
+  const bool cannot_stay =
+      verdict.kind != Kind::kRun || (wants_primary && policy != ClientPolicy::kReadOnly);
+  return node_.handoff().running() && cannot_stay ? Verdict{.kind = Kind::kHold} : verdict;
 }
 
 std::string_view Gate::check_write(CommandFlags flags) const {
@@ -153,8 +187,10 @@ std::string_view Gate::check_write(CommandFlags flags) const {
   return {};
 }
 
-std::string redirect_error(const io::Endpoint& primary) {
-  return fmt::format("REDIRECT {}:{}", primary.host, primary.port);
+Verdict redirect_to(const io::Endpoint& primary) {
+  if (primary.port == 0) return refuse("MASTERDOWN The group has no primary at the moment.");
+  return {.kind = Kind::kRedirect,
+          .error = fmt::format("REDIRECT {}:{}", primary.host, primary.port)};
 }
 
 }  // namespace baton

@@ -8,16 +8,11 @@
 #include "replication/node.h"
 #include "server/acl/access.h"
 #include "server/dispatch/pauses.h"
+#include "server/dispatch/verdict.h"
 
 namespace baton {
 
-struct Verdict {
-  enum class Kind : uint8_t { kRun, kHold, kRefuse, kRedirect };
-
-  Kind kind = Kind::kRun;
-  // The reply for the last two.
-  std::string error;
-};
+class Authority;
 
 // Knows what a command in category::kScripting amounts to, which depends on the script it names.
 class FlagRefiner {
@@ -31,13 +26,14 @@ class FlagRefiner {
 class Gate : Pinned {
  public:
   Gate(const Settings& settings, const CommandTable& table, Node& node, const Pauses& pauses,
-       const Saver& saver, Access& access)
+       const Saver& saver, Access& access, const Authority& authority)
       : settings_(settings),
         table_(table),
         node_(node),
         pauses_(pauses),
         saver_(saver),
-        access_(access) {}
+        access_(access),
+        authority_(authority) {}
 
   // `command` is null if the table does not know the request.
   Verdict judge(const Client& client, const Command* command, Request request) const;
@@ -74,7 +70,9 @@ class Gate : Pinned {
   Nature nature_of(const Client& client, const Command& command, Request request) const;
   bool refuses_stale_reads() const;
   std::string_view check_caller(const Client& client, const Command& command) const;
-  Verdict judge_as_replica(const Client& client, Nature nature) const;
+  Verdict judge_by_role(const Client& client, const Command& command, Nature nature) const;
+  Verdict judge_as_replica(const Client& client, const Command& command, Nature nature) const;
+  static bool is_forwarded(const Client& client, Nature nature);
   std::string_view check_write(CommandFlags flags) const;
 
   const Settings& settings_;
@@ -83,11 +81,13 @@ class Gate : Pinned {
   const Pauses& pauses_;
   const Saver& saver_;
   Access& access_;
+  const Authority& authority_;
   FlagRefiner* refiner_ = nullptr;
   std::string_view busy_error_;
   bool loading_ = false;
 };
 
-std::string redirect_error(const io::Endpoint& primary);
+// Or a refusal, if the primary is unknown.
+Verdict redirect_to(const io::Endpoint& primary);
 
 }  // namespace baton

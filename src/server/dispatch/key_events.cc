@@ -4,6 +4,7 @@ namespace baton {
 
 void KeyEvents::on_change(size_t db, std::string_view key) {
   watches_.on_change(db, key);
+  tracking_.on_change(key);
   blocking_.on_change(db, key);
 }
 
@@ -33,6 +34,7 @@ void KeyEvents::on_fields_dropped(size_t db, std::string_view key,
 
 void KeyEvents::on_contents_change(size_t db) {
   watches_.on_contents_change(db);
+  tracking_.invalidate_everything();
   blocking_.on_contents_change(db);
 }
 

@@ -4,6 +4,7 @@
 #include "server/dispatch/blocking.h"
 #include "server/dispatch/watches.h"
 #include "server/pubsub/pubsub.h"
+#include "server/pubsub/tracking.h"
 
 namespace baton {
 
@@ -11,8 +12,13 @@ namespace baton {
 class KeyEvents final : public KeyspaceObserver, Pinned {
  public:
   KeyEvents(const Settings& settings, EffectLog& log, Watches& watches, Blocking& blocking,
-            PubSub& pubsub)
-      : settings_(settings), log_(log), watches_(watches), blocking_(blocking), pubsub_(pubsub) {}
+            PubSub& pubsub, Tracking& tracking)
+      : settings_(settings),
+        log_(log),
+        watches_(watches),
+        blocking_(blocking),
+        pubsub_(pubsub),
+        tracking_(tracking) {}
 
   void on_change(size_t db, std::string_view key) override;
   void on_event(size_t db, std::string_view key, Event event) override;
@@ -27,6 +33,7 @@ class KeyEvents final : public KeyspaceObserver, Pinned {
   Watches& watches_;
   Blocking& blocking_;
   PubSub& pubsub_;
+  Tracking& tracking_;
 };
 
 }  // namespace baton

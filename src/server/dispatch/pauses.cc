@@ -31,7 +31,10 @@ void Pauses::hold(Client& client) {
 }
 
 void Pauses::wake_held() {
-  for (const uint64_t id : std::exchange(held_, {})) clients_.find(id)->resume();
+  for (const uint64_t id : std::exchange(held_, {})) {
+    Client& client = *clients_.find(id);
+    if (client.state == Client::State::kHeld) client.resume();
+  }
 }
 
 }  // namespace baton

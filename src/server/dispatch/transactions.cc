@@ -1,16 +1,13 @@
 #include "server/dispatch/transactions.h"
 
 namespace baton {
-namespace {
 
-void multi(Call& call) {
-  Client& client = client_of(call);
+void Transactions::multi(Client& client, Call& call) {
   if (client.transaction) return call.reply.error("ERR MULTI calls can not be nested");
   client.transaction = std::make_unique<Transaction>();
+  if (watches_.is_watching(client)) client.transaction->any_flags = kUsesData;
   call.reply.ok();
 }
-
-}  // namespace
 
 void Transactions::enqueue(Client& client, const Command& command, Request request) {
   Transaction& transaction = *client.transaction;
@@ -70,13 +67,13 @@ Family Transactions::commands() {
   constexpr CommandFlags kQuick = kFast | kAllowBusy;
   // clang-format off
   static constexpr auto kCommands = std::to_array<CommandSpec>({
-      {"multi", multi, 1, kQuick | kNotQueued, {},
+      {"multi", method<&T::multi>, 1, kQuick | kNotQueued, {},
        "", "Starts queueing commands."},
       {"exec", method<&T::exec>, 1, kSkipSlowlog | kNotQueued, {},
        "", "Runs the queued commands as one."},
       {"discard", method<&T::discard_command>, 1, kQuick | kNotQueued, {},
        "", "Drops the queued commands."},
-      {"watch", method<&T::watch>, -2, kQuick | kNotQueued, {keys_from(1, kInspects)},
+      {"watch", method<&T::watch>, -2, kQuick | kNotQueued | kForPrimary, {keys_from(1, kInspects)},
        "key...", "Makes the next EXEC fail if one of the keys changes first."},
       {"unwatch", method<&T::unwatch>, 1, kQuick, {},
        "", "Forgets all watched keys."},

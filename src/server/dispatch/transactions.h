@@ -19,6 +19,7 @@ class Transactions : Pinned {
   void discard(Client& client);
 
  private:
+  void multi(Client& client, Call& call);
   void exec(Client& client, Call& call);
   void discard_command(Client& client, Call& call);
   void watch(Client& client, Call& call);

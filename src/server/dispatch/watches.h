@@ -17,6 +17,10 @@ class Watches : Pinned {
 
   void watch(Client& client, std::string_view key);
   void unwatch(Client& client);
+  // For keys that the primary watches on this node's behalf.
+  void watch_elsewhere(const Client& client) { watchers_.try_emplace(client.id); }
+  // Makes the client's next EXEC fail, as if a watched key had changed.
+  void spoil(const Client& client) { watchers_[client.id].changed = true; }
   bool is_watching(const Client& client) const { return watchers_.contains(client.id); }
   // Also true for a key that has expired, though nothing has removed it yet.
   bool any_changed(const Client& client) const;

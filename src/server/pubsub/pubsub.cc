@@ -1,5 +1,7 @@
 #include "server/pubsub/pubsub.h"
 
+#include <algorithm>
+
 #include "base/glob.h"
 
 namespace baton {
@@ -130,6 +132,13 @@ void PubSub::describe(Info& info) const {
   info.field("pubsub_channels", subscribers_[kChannel].size());
   info.field("pubsub_patterns", subscribers_[kPattern].size());
   info.field("pubsubshard_channels", subscribers_[kShard].size());
+}
+
+Family PubSub::subscription_commands() {
+  Family family = commands();
+  const auto end = std::ranges::find(family.commands, "publish", &CommandSpec::name);
+  family.commands = {family.commands.begin(), end};
+  return family;
 }
 
 Family PubSub::commands() {

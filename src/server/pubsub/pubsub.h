@@ -21,6 +21,8 @@ class PubSub : Pinned {
   explicit PubSub(Clients& clients);
 
   Family commands();
+  // Only those that subscribe and unsubscribe.
+  Family subscription_commands();
 
   // To this node's subscribers only. Returns how many messages went out.
   size_t publish(std::string_view channel, std::string_view message);

@@ -1,23 +1,31 @@
 #pragma once
 
 #include "replication/node.h"
-#include "server/dispatch/blocking.h"
+#include "server/forwarding/forwarder.h"
 
 namespace baton {
 
-// What a change of role means for clients.
+// What a change of role means for clients: the pause of a handoff, and replica-client-policy.
 class Demotion : Pinned {
  public:
-  Demotion(Node& node, Clients& clients, Pauses& pauses, Blocking& blocking);
+  struct Parts {
+    const Settings& settings;
+    Node& node;
+    Clients& clients;
+    Pauses& pauses;
+    Blocking& blocking;
+    Watches& watches;
+    Tracking& tracking;
+    Forwarder& forwarder;
+  };
+
+  explicit Demotion(const Parts& parts);
 
  private:
   void on_change(Node::Change change);
-  void release_blocked(Client& client);
+  void on_demoted(Client& client, ClientPolicy policy);
 
-  Node& node_;
-  Clients& clients_;
-  Pauses& pauses_;
-  Blocking& blocking_;
+  Parts parts_;
 };
 
 }  // namespace baton

@@ -23,6 +23,8 @@ void take_replica_option(Args& args, ReplicaTraits& traits) {
     traits.takes_eof_mark |= same_word(capability, "eof");
     traits.takes_new_id |= same_word(capability, "psync2");
     traits.is_baton |= capability == wire::kBatonCapability;
+  } else if (args.take("group")) {
+    traits.ticket = args.next().substr(0, kKiB);
   } else if (args.take("rdb-only")) {
     traits.wants_snapshot_only = args.integer(0, 1) == 1;
   } else if (args.take("version")) {
@@ -73,7 +75,7 @@ struct RoleCommands::FailoverRequest {
 
 void RoleCommands::role(Client& /*client*/, Call& call) {
   Reply& reply = call.reply;
-  if (!node_.is_primary()) {
+  if (!node_.claims_primary()) {
     reply.array(5);
     reply.bulk("slave");
     reply.bulk(node_.primary().host);
@@ -96,6 +98,10 @@ void RoleCommands::role(Client& /*client*/, Call& call) {
 }
 
 void RoleCommands::replicaof(Client& /*client*/, Call& call) {
+  if (node_.in_group()) {
+    return call.reply.error(
+        "ERR REPLICAOF is refused in a group: use FAILOVER or GROUP PROMOTE FORCE.");
+  }
   if (node_.handoff().running()) {
     return call.reply.error("ERR REPLICAOF not allowed while failing over.");
   }
@@ -125,7 +131,7 @@ void RoleCommands::sync(Client& client, Call& call) {
   }
   if (call.bad_args()) return;
   Result<> allowed = call.args.take("FAILOVER") ? node_.take_over(request.id) : Result<>();
-  if (allowed) allowed = node_.may_serve_sync();
+  if (allowed) allowed = node_.may_serve_sync(request.traits);
   if (!allowed) return call.reply.error(allowed.message());
 
   request.connection = clients_.hand_over(client);
@@ -153,6 +159,9 @@ Result<> RoleCommands::check_failover(const FailoverRequest& request) const {
   if (node_.handoff().running()) return fail("FAILOVER already in progress.");
   if (!node_.is_primary()) return fail("FAILOVER is not valid when server is a replica.");
   if (node_.replicas().empty()) return fail("FAILOVER requires connected replicas.");
+  if (request.force && node_.in_group()) {
+    return fail("FAILOVER FORCE could lose acknowledged writes, and is refused in a group.");
+  }
   if (request.force && (!request.timeout || !request.target)) {
     return fail("FAILOVER with force option requires both a timeout and target HOST and IP.");
   }
@@ -163,8 +172,8 @@ Result<> RoleCommands::start_failover(const FailoverRequest& request,
                                       const std::vector<std::string>& addresses) {
   if (auto possible = check_failover(request); !possible) return possible;
   Handoff& handoff = node_.handoff();
-  auto targets =
-      request.target ? handoff.find_target(*request.target, addresses) : handoff.eligible_targets();
+  auto targets = request.target ? handoff.find_target(*request.target, addresses)
+                                : handoff.eligible_targets(Handoff::Choice::kAny);
   if (!targets) return targets.failure();
   handoff.start(
       {.targets = std::move(*targets), .timeout = request.timeout, .force = request.force});

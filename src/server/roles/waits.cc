@@ -19,6 +19,8 @@ void Waits::wait(Client& client, Call& call) {
   const int64_t wanted = call.args.integer();
   const Micros timeout = call.args.timeout_in_millis();
   if (call.bad_args()) return;
+  // Its client may have written by way of an earlier connection.
+  if (client.is_relay) client.write_offset = node_.stream().end_of_effects();
   if (acknowledged(client) >= wanted || !client.may_block) {
     return call.reply.integer(acknowledged(client));
   }
@@ -44,7 +46,7 @@ int64_t Waits::acknowledged(const Client& client) const {
 Family Waits::commands() {
   // clang-format off
   static constexpr auto kCommands = std::to_array<CommandSpec>({
-      {"wait", method<&Waits::wait>, 3, kNoScript | category::kConnection, {},
+      {"wait", method<&Waits::wait>, 3, kNoScript | kForPrimary | category::kConnection, {},
        "numreplicas:int timeout:int", "Waits until replicas have this connection's writes."},
   });
   // clang-format on
