@@ -153,10 +153,12 @@ class Comparer {
       append_word(all_words, step[i].command);
       if (step[i].command == Words{"EXEC"} && expected.size() == queued.size() &&
           actual.size() == queued.size() && !queued.empty()) {
-        for (size_t j = 0; j < queued.size(); ++j) compare(*queued[j], actual[j], expected[j]);
+        for (size_t j = 0; j < queued.size(); ++j) {
+          compare(*queued[j], actual[j], expected[j], all_words);
+        }
         continue;
       }
-      compare(step[i], actual, expected);
+      compare(step[i], actual, expected, all_words);
       if (expected == "QUEUED") queued.push_back(&step[i]);
     }
     if (ours.events == theirs.events) return;
@@ -169,12 +171,13 @@ class Comparer {
                    .words = all_words};
   }
 
-  static void compare(const Order& order, const Response& ours, const Response& theirs) {
+  static void compare(const Order& order, const Response& ours, const Response& theirs,
+                      const Words& context) {
     if (ours == theirs) return;
     if (!ours.is_error() && !theirs.is_error() && order.comparison(ours, theirs)) return;
     throw Mismatch{.description = fmt::format("{}\n  Baton: {}\n  Redis: {}", show(order.command),
                                               describe(ours), describe(theirs)),
-                   .words = order.command};
+                   .words = order.command.size() > 1 ? order.command : context};
   }
 
   // Each server then has to restore what the other has dumped.

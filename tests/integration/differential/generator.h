@@ -21,8 +21,9 @@ using RuleFlags = uint8_t;
 // Drawn five times as often as others, or a twentieth as often.
 inline constexpr RuleFlags kOften = 1U << 0;
 inline constexpr RuleFlags kSeldom = 1U << 1;
-// What it does to the key in its first argument depends on chance or on the clock. Where servers
-// are compared, the key is put back afterwards.
+// What it does to its first key depends on chance, the clock or the server. Where servers are
+// compared, the key is put back afterwards. Unless the rule is intact, that must be its second
+// word.
 inline constexpr RuleFlags kUndone = 1U << 2;
 // Never mangled.
 inline constexpr RuleFlags kIntact = 1U << 3;

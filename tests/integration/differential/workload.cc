@@ -181,9 +181,8 @@ bool Workload::draw(const Source& source, Step& step) {
   Draft draft{.dice = dice_, .stock = stock_, .numeric = dice_.percent(25)};
   Words& first = draft.first_command;
   source.commands[0].draw(draft, first);
-  if ((rule.flags & kIntact) == 0 && dice_.percent(8)) {
-    mangle(first, dice_, draft.keeps_places || undone);
-  }
+  const bool mangled = (rule.flags & kIntact) == 0 && dice_.percent(8);
+  if (mangled) mangle(first, dice_, draft.keeps_places || undone);
   Step drawn = {{.command = first, .comparison = rule.comparison}};
   for (size_t i = 1; i < source.commands.size(); ++i) {
     source.commands[i].draw(draft, drawn.emplace_back().command);
@@ -191,7 +190,7 @@ bool Workload::draw(const Source& source, Step& step) {
   if (draft.newer && !options_.newer) return false;
 
   if (undone && options_.undo && first.size() > 1) {
-    const std::string& key = first[1];
+    const std::string& key = mangled || draft.keys.empty() ? first[1] : draft.keys[0];
     wrap(drawn, {{"COPY", key, "saved"}}, {{"DEL", key}, {"COPY", "saved", key}, {"DEL", "saved"}});
   } else if (!draft.keys.empty() && dice_.percent(1)) {
     // The command meets an expired key, which must not outlast the step.

@@ -22,13 +22,16 @@ const Generator kKeys("keys", {
     {"MOVE @ <db>"},
     {"COPY @ @ {[DB <db>] [REPLACE]}"},
     {"OBJECT ENCODING @", same_encoding},
+    // Neither of those differences applies to these.
+    {"DEL fresh ; (SET fresh <value>|ZADD fresh (1 <member>)+++|HSET fresh (<member> <member>)+++) ; "
+     "OBJECT ENCODING fresh", kIntact},
     {"OBJECT (REFCOUNT|IDLETIME|FREQ) @", same_shape},
     {"DUMP @", same_shape},
     {"RESTORE @ (6% ! 0|<millis>|-1|x) (9% <payload>|<binary>|<payload>x) "
      "{(3% REPLACE|) [IDLETIME <integer>|FREQ <integer>]}"},
     {"RESTORE @ (3% <unix-millis>|0|1) <payload> ABSTTL [REPLACE]", kIntact},
     // Its key is always missing, so it connects to nothing.
-    {"MIGRATE 127.0.0.1 0 (absent <migration> [KEYS absent]|'' <migration> KEYS absent...)", kIntact},
+    {"MIGRATE 127.0.0.1 0 (unused <migration> [KEYS unused]|'' <migration> KEYS unused...)", kIntact},
 }, {
     {"migration", "<db> <integer> {[COPY] [REPLACE] [AUTH p|AUTH2 u p|junk]}"},
 });

@@ -11,6 +11,9 @@ bool same_collation(const Response& ours, const Response& theirs) {
   });
 }
 
+// Redis converts a sorted set that it sorts to its large encoding, which later replies would show.
+constexpr RuleFlags kSorts = kIntact | kUndone;
+
 // Equal weights under BY and ALPHA, and a set's members under BY nosort, come in any order. The
 // rules with those are intact, and show only what does not depend on that order.
 // clang-format off
@@ -18,12 +21,12 @@ const Generator kSort("sort", {
     {"MSET ('weight:'<-2..7> <weight>)...", kIntact},
     {"HSET 'record:'<-2..7> weight <weight>", kIntact},
     {"(SORT|SORT_RO) absent {[BY <reference>] <options> [ALPHA] [STORE @list]}"},
-    {"<forget> ; (SORT|SORT_RO) <source> {[BY <reference>] <options>}", kIntact | kOften},
-    {"<forget> ; SORT <source> {[BY <reference>] <options> (STORE @list)}", kIntact},
-    {"(SORT|SORT_RO) <source> {ALPHA [ASC|DESC] [<limit>]}", same_collation, kIntact},
-    {"SORT <source> {(ALPHA|BY nosort) <options> (STORE @list)}", kIntact},
-    {"SORT <source> {(BY 'weight:*') (GET 'weight:*') ALPHA [DESC] [<limit>] [STORE @list]}", kIntact},
-    {"(SORT|SORT_RO) <source> {(BY nosort) [DESC] [<get>]}", any_order, kIntact},
+    {"<forget> ; (SORT|SORT_RO) <source> {[BY <reference>] <options>}", kSorts | kOften},
+    {"<forget> ; SORT <source> {[BY <reference>] <options> (STORE @list)}", kSorts},
+    {"(SORT|SORT_RO) <source> {ALPHA [ASC|DESC] [<limit>]}", same_collation, kSorts},
+    {"SORT <source> {(ALPHA|BY nosort) <options> (STORE @list)}", kSorts},
+    {"SORT <source> {(BY 'weight:*') (GET 'weight:*') ALPHA [DESC] [<limit>] [STORE @list]}", kSorts},
+    {"(SORT|SORT_RO) <source> {(BY nosort) [DESC] [<get>]}", any_order, kSorts},
 }, {
     // Redis fails a numeric sort if the last number that any command parsed was out of range.
     {"forget", "ZADD absent XX 1.5 member"},
