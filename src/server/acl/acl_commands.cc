@@ -9,6 +9,10 @@
 namespace baton {
 namespace {
 
+using Parts = AclCommands::Parts;
+
+const Parts& parts_of(const Call& call) { return *static_cast<const Parts*>(call.owner); }
+
 // For subcommands whose one argument is optional. Replies if there are more.
 bool too_many_arguments(Call& call) {
   if (call.args.remaining() <= 1) return false;
@@ -42,39 +46,37 @@ void genpass(Call& call) {
   call.reply.bulk(to_hex(bytes).substr(0, static_cast<size_t>(bits + 3) / 4));
 }
 
-}  // namespace
-
-void AclCommands::finish_change(Call& call, const Result<>& outcome) {
-  if (!outcome) return call.reply.error("ERR {}", outcome.message());
-  call.reply.ok();
-  close_revoked_clients();
-}
-
-void AclCommands::close_revoked_clients() const {
-  parts_.clients.for_each([&](Client& client) {
-    if (is_revoked(client)) parts_.clients.kill(client, "its user's rights were revoked");
-  });
-}
-
 // Whether its user is gone, or may no longer hear all that it has subscribed to.
-bool AclCommands::is_revoked(const Client& client) const {
+bool is_revoked(const Parts& parts, const Client& client) {
   if (!client.user) return false;
-  if (parts_.users.find(client.user->name()) != client.user) return true;
+  if (parts.users.find(client.user->name()) != client.user) return true;
   for (const PubSub::Kind kind : {PubSub::kChannel, PubSub::kPattern, PubSub::kShard}) {
-    for (const std::string& name : parts_.pubsub.subscriptions(client, kind)) {
+    for (const std::string& name : parts.pubsub.subscriptions(client, kind)) {
       if (!client.user->allows_channel(name, kind == PubSub::kPattern)) return true;
     }
   }
   return false;
 }
 
-void AclCommands::setuser(Client& /*client*/, Call& call) {
-  const auto name = call.args.next();
-  finish_change(call, parts_.users.set(name, call.args.rest()));
+void close_revoked_clients(const Parts& parts) {
+  parts.clients.for_each([&](Client& client) {
+    if (is_revoked(parts, client)) parts.clients.kill(client, "its user's rights were revoked");
+  });
 }
 
-void AclCommands::getuser(Client& /*client*/, Call& call) {
-  const auto user = parts_.users.find(call.args.next());
+void finish_change(Call& call, const Result<>& outcome) {
+  if (!outcome) return call.reply.error("ERR {}", outcome.message());
+  call.reply.ok();
+  close_revoked_clients(parts_of(call));
+}
+
+void setuser(Call& call) {
+  const auto name = call.args.next();
+  finish_change(call, parts_of(call).users.set(name, call.args.rest()));
+}
+
+void getuser(Call& call) {
+  const auto user = parts_of(call).users.find(call.args.next());
   Reply& reply = call.reply;
   if (!user) return reply.null();
   reply.map(6);
@@ -93,112 +95,114 @@ void AclCommands::getuser(Client& /*client*/, Call& call) {
   }
 }
 
-void AclCommands::deluser(Client& /*client*/, Call& call) {
+void deluser(Call& call) {
   const Request names = call.args.rest();
   if (std::ranges::count(names, Users::kDefaultName) > 0) {
     return call.reply.error("ERR The 'default' user cannot be removed");
   }
   size_t removed = 0;
-  for (const auto name : names) removed += parts_.users.remove(name) ? 1 : 0;
+  for (const auto name : names) removed += parts_of(call).users.remove(name) ? 1 : 0;
   call.reply.integer(removed);
-  close_revoked_clients();
+  close_revoked_clients(parts_of(call));
 }
 
-void AclCommands::list(Client& /*client*/, Call& call) {
-  call.reply.array(parts_.users.all().size());
-  for (const auto& [name, user] : parts_.users.all()) call.reply.bulk(user->describe());
+void list_rules(Call& call) {
+  call.reply.array(parts_of(call).users.all().size());
+  for (const auto& [name, user] : parts_of(call).users.all()) call.reply.bulk(user->describe());
 }
 
-void AclCommands::users(Client& /*client*/, Call& call) {
-  call.reply.array(parts_.users.all().size());
-  for (const auto& [name, user] : parts_.users.all()) call.reply.bulk(name);
+void list_names(Call& call) {
+  call.reply.array(parts_of(call).users.all().size());
+  for (const auto& [name, user] : parts_of(call).users.all()) call.reply.bulk(name);
 }
 
-void AclCommands::cat(Client& /*client*/, Call& call) {
+void cat(Call& call) {
   if (too_many_arguments(call)) return;
   if (!call.args.more()) return call.reply.bulks(category_names());
   const auto category = category_named(call.args.peek());
   if (!category) return call.reply.error("ERR Unknown category '{}'", call.args.peek());
   std::vector<std::string_view> names;
-  for (const Command& command : parts_.table.all()) {
+  for (const Command& command : parts_of(call).table.all()) {
     if ((categories_of(command.flags) & *category) != 0) names.push_back(command.name);
   }
   call.reply.bulks(names);
 }
 
-void AclCommands::dryrun(Client& /*client*/, Call& call) {
+void dryrun(Call& call) {
   const auto name = call.args.next();
-  const auto user = parts_.users.find(name);
+  const auto user = parts_of(call).users.find(name);
   if (!user) return call.reply.error("ERR User '{}' not found", name);
   const Request request = call.args.rest();
-  const Command* command = parts_.table.find(request);
+  const Command* command = parts_of(call).table.find(request);
   if (command == nullptr) return call.reply.error("ERR Command '{}' not found", request[0]);
   if (!command->accepts(request.size())) return call.reply.error(wrong_arity_error(*command));
   const auto denial = user->check(*command, request);
   denial ? call.reply.bulk(explain(*command, request, *denial)) : call.reply.ok();
 }
 
-void AclCommands::log(Client& /*client*/, Call& call) {
+void show_log(Call& call) {
   if (too_many_arguments(call)) return;
   if (call.args.take("RESET")) {
-    parts_.log.trim(0);
+    parts_of(call).log.trim(0);
     return call.reply.ok();
   }
   const int64_t count = call.args.more() ? call.args.integer() : 10;
   if (call.bad_args()) return;
-  parts_.log.trim(parts_.settings.acllog_max_len);
-  parts_.log.write(call.reply, static_cast<size_t>(std::max<int64_t>(count, 0)), unix_now());
+  parts_of(call).log.trim(parts_of(call).settings.acllog_max_len);
+  parts_of(call).log.write(call.reply, static_cast<size_t>(std::max<int64_t>(count, 0)),
+                           unix_now());
 }
 
-bool AclCommands::lacks_file(Call& call) const {
-  if (!parts_.settings.aclfile.empty()) return false;
+bool lacks_file(Call& call) {
+  if (!parts_of(call).settings.aclfile.empty()) return false;
   call.reply.error(
       "ERR This Redis instance is not configured to use an ACL file. Name one with the aclfile "
       "directive, or keep users in the configuration file.");
   return true;
 }
 
-void AclCommands::load(Client& /*client*/, Call& call) {
-  if (!lacks_file(call)) finish_change(call, parts_.users.load());
+void load(Call& call) {
+  if (!lacks_file(call)) finish_change(call, parts_of(call).users.load());
 }
 
-void AclCommands::save(Client& /*client*/, Call& call) {
+void save(Call& call) {
   if (lacks_file(call)) return;
-  const auto saved = parts_.users.save();
+  const auto saved = parts_of(call).users.save();
   saved ? call.reply.ok() : call.reply.error("ERR {}", saved.message());
 }
 
+}  // namespace
+
 Family AclCommands::commands() {
-  using A = AclCommands;
   // clang-format off
   static constexpr auto kCommands = std::to_array<CommandSpec>({
-      {"acl|setuser", method<&A::setuser>, -3, kAdmin, {},
+      {"acl|setuser", setuser, -3, kAdmin, {},
        "username [rule...]", "Creates or changes a user: by all of the rules, or by none."},
-      {"acl|getuser", method<&A::getuser>, 3, kAdmin, {},
+      {"acl|getuser", getuser, 3, kAdmin, {},
        "username", "Describes a user."},
-      {"acl|deluser", method<&A::deluser>, -3, kAdmin, {},
+      {"acl|deluser", deluser, -3, kAdmin, {},
        "username...", "Removes users, and closes their connections."},
-      {"acl|list", method<&A::list>, 2, kAdmin, {},
+      {"acl|list", list_rules, 2, kAdmin, {},
        "", "Gives every user as a line of rules."},
-      {"acl|users", method<&A::users>, 2, kAdmin, {},
+      {"acl|users", list_names, 2, kAdmin, {},
        "", "Lists the names of users."},
       {"acl|whoami", whoami, 2, 0, {},
        "", "Returns the name of this connection's user."},
-      {"acl|cat", method<&A::cat>, -2, 0, {},
+      {"acl|cat", cat, -2, 0, {},
        "[category]", "Lists the categories, or the commands in one."},
       {"acl|genpass", genpass, -2, 0, {},
        "[bits:int]", "Makes up a password."},
-      {"acl|dryrun", method<&A::dryrun>, -4, kAdmin, {},
+      {"acl|dryrun", dryrun, -4, kAdmin, {},
        "username command [arg...]", "Says whether a user may run a command, and does not run it."},
-      {"acl|log", method<&A::log>, -2, kAdmin, {},
+      {"acl|log", show_log, -2, kAdmin, {},
        "[count:int|RESET]", "Returns or forgets the latest denials."},
-      {"acl|load", method<&A::load>, 2, kAdmin, {},
+      {"acl|load", load, 2, kAdmin, {},
        "", "Replaces all users with those of the ACL file, unless that has an error."},
-      {"acl|save", method<&A::save>, 2, kAdmin, {},
+      {"acl|save", save, 2, kAdmin, {},
        "", "Writes all users to the ACL file."},
   });
   // clang-format on
-  return {"server", kNoScript | kLoading | kStale, kCommands, this};
+  return {"server", kNoScript | kLoading | kStale, kCommands, &parts_};
 }
 
 }  // namespace baton

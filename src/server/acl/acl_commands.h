@@ -22,22 +22,6 @@ class AclCommands : Pinned {
   Family commands();
 
  private:
-  void finish_change(Call& call, const Result<>& outcome);
-  void close_revoked_clients() const;
-  bool is_revoked(const Client& client) const;
-  bool lacks_file(Call& call) const;
-
-  void setuser(Client& client, Call& call);
-  void getuser(Client& client, Call& call);
-  void deluser(Client& client, Call& call);
-  void list(Client& client, Call& call);
-  void users(Client& client, Call& call);
-  void cat(Client& client, Call& call);
-  void dryrun(Client& client, Call& call);
-  void log(Client& client, Call& call);
-  void load(Client& client, Call& call);
-  void save(Client& client, Call& call);
-
   Parts parts_;
 };
 

@@ -146,7 +146,8 @@ Result<> Users::declare(Request words, Drafts& drafts) const {
 }
 
 void Users::replace_all(Drafts drafts) {
-  drafts.emplace(kDefaultName, make_default());
+  // Leaving the default user out must not open the server.
+  drafts.emplace(kDefaultName, default_ ? *default_ : make_default());
   for (const auto& [name, user] : ByName(users_)) {
     if (!drafts.contains(name)) remove(name);
   }
