@@ -4,12 +4,16 @@
 #include <string>
 #include <vector>
 
+#include "base/bytes.h"
+
 namespace baton {
 
 struct SavePoint {
   int64_t seconds = 0;
   uint64_t changes = 0;
 };
+
+enum class Fsync : uint8_t { kAlways, kEverySecond, kNo };
 
 // Each member is the directive of the same name.
 struct PersistenceSettings {
@@ -19,7 +23,14 @@ struct PersistenceSettings {
   bool stop_writes_on_bgsave_error = true;
   bool rdbcompression = true;
   bool rdbchecksum = true;
+
   bool appendonly = false;
+  std::string appendfilename = "appendonly.aof";
+  std::string appenddirname = "appendonlydir";
+  Fsync appendfsync = Fsync::kEverySecond;
+  bool aof_load_truncated = true;
+  int auto_aof_rewrite_percentage = 100;
+  size_t auto_aof_rewrite_min_size = 64 * kMiB;
 };
 
 }  // namespace baton

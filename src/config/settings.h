@@ -35,6 +35,8 @@ struct Declaration {
 // What a replica does with ordinary clients that want the primary.
 enum class ClientPolicy : uint8_t { kReadOnly, kClose, kForward };
 
+enum class Supervisor : uint8_t { kNo, kUpstart, kSystemd, kAuto };
+
 // Every setting, at its default. Each member is the directive of the same name, and has a row in
 // setting_table.cc. Lower layers are handed only their own part.
 struct Settings : StoreSettings,
@@ -55,6 +57,8 @@ struct Settings : StoreSettings,
   int64_t timeout = 0;
   size_t maxclients = 10000;
   size_t client_query_buffer_limit = kGiB;
+  // Negative: a percentage of maxmemory.
+  int64_t maxmemory_clients = 0;
 
   bool protected_mode = true;
   std::string requirepass;
@@ -72,6 +76,14 @@ struct Settings : StoreSettings,
 
   log::Level loglevel = log::Level::kNotice;
   std::string logfile;
+  bool daemonize = false;
+  std::string pidfile;
+  Supervisor supervised = Supervisor::kNo;
+  int64_t slowlog_log_slower_than = 10'000;
+  size_t slowlog_max_len = 128;
+  int64_t latency_monitor_threshold = 0;
+  bool latency_tracking = true;
+  std::vector<double> latency_tracking_info_percentiles = {50, 99, 99.9};
   // Bits in the order of kNotifyLetters.
   uint32_t notify_keyspace_events = 0;
   int64_t shutdown_timeout = 10;

@@ -7,10 +7,28 @@
 
 namespace baton {
 
+enum class EvictionPolicy : uint8_t {
+  kNoEviction,
+  kAllKeysLru,
+  kAllKeysLfu,
+  kAllKeysRandom,
+  kVolatileLru,
+  kVolatileLfu,
+  kVolatileRandom,
+  kVolatileTtl,
+};
+
 // The settings that shape data in memory. Each member is the directive of the same name.
 struct StoreSettings {
   size_t databases = 16;
   size_t proto_max_bulk_len = 512 * kMiB;
+
+  size_t maxmemory = 0;
+  EvictionPolicy maxmemory_policy = EvictionPolicy::kNoEviction;
+  size_t maxmemory_samples = 5;
+  bool replica_ignore_maxmemory = true;
+  int lfu_log_factor = 10;
+  int lfu_decay_time = 1;
 
   size_t hash_max_listpack_entries = 512;
   size_t hash_max_listpack_value = 64;
