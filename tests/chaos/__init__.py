@@ -1,0 +1,1 @@
+"""Injects faults into real servers and checks what their clients saw. See docs/testing.md."""

@@ -1,0 +1,102 @@
+"""Turns a seed into rounds of faults that stay within what a group promises to survive."""
+
+from dataclasses import dataclass
+from enum import Flag, auto
+from random import Random
+
+from chaos import faults
+from chaos.plan import Plan
+
+
+class Trait(Flag):
+    NONE = 0
+    # A node forgets what is not on its disk; or that too.
+    RESTARTS = auto()
+    ERASES = auto()
+    # The victim cannot serve. Alone, this fault must not keep the others from serving.
+    DISABLES = auto()
+    # Alone, this fault must not keep the group from serving.
+    HARMLESS = auto()
+    NEEDS_GROUP = auto()
+    NEEDS_DURABILITY = auto()
+
+
+@dataclass(frozen=True)
+class FaultKind:
+    name: str
+    inject: faults.Injector
+    weight: int
+    traits: Trait = Trait.NONE
+    # Seconds. Lengths near the failover timeout make a fault end in the middle of a failover.
+    lengths: tuple[float, ...] = (0.2, 1.5, 2.8, 3.1, 3.4, 4.5, 6.0)
+
+
+KINDS = {kind.name: kind for kind in [
+    FaultKind("kill", faults.kill, 5, Trait.RESTARTS | Trait.DISABLES),
+    FaultKind("wipe", faults.wipe, 2, Trait.ERASES | Trait.DISABLES),
+    FaultKind("kill-all", faults.kill_all, 2, Trait.RESTARTS | Trait.NEEDS_DURABILITY),
+    FaultKind("freeze", faults.freeze, 4, Trait.DISABLES),
+    FaultKind("isolate", faults.isolate, 3, Trait.DISABLES),
+    FaultKind("partition", faults.partition, 4),
+    FaultKind("one-way", faults.one_way, 4),
+    FaultKind("packet-loss", faults.packet_loss, 3),
+    FaultKind("full-disk", faults.full_disk, 2, lengths=(2.0, 5.0, 8.0)),
+    FaultKind("store-loss", faults.store_loss, 3, Trait.NEEDS_GROUP | Trait.HARMLESS),
+    FaultKind("failover", faults.failover, 4, Trait.NEEDS_GROUP, lengths=(0.0,)),
+    FaultKind("abort", faults.abort, 3, Trait.NEEDS_GROUP, lengths=(0.0, 0.5, 2.0, 4.0)),
+    FaultKind("rolling-restart", faults.rolling_restart, 1, Trait.RESTARTS, lengths=(0.0,)),
+]}
+
+_LONGER_THAN_A_FAILOVER = 4.0
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: FaultKind
+    # Seconds into the round, and how long it stays.
+    start: float
+    length: float
+    # Whether it aims at the node that is primary by then, or at another.
+    at_primary: bool
+    # For its further choices.
+    seed: int
+    # It stays on until writes are acknowledged in spite of it.
+    until_served: bool = False
+
+
+# The faults of a round may overlap. Between rounds, the cluster must recover.
+Round = list[Fault]
+
+
+def make_schedule(plan: Plan) -> list[Round]:
+    if plan.must_find:
+        return [[Fault(KINDS["isolate"], 1.0, 0.0, True, plan.seed, until_served=True)]]
+    dice = Random(plan.seed)
+    return [_make_round(plan, dice) for _ in range(plan.rounds)]
+
+
+def usable_kinds(plan: Plan) -> list[FaultKind]:
+    return [kind for kind in KINDS.values()
+            if (not plan.only or kind.name in plan.only)
+            and not (plan.sentinel and Trait.NEEDS_GROUP in kind.traits)
+            and (plan.durable or Trait.NEEDS_DURABILITY not in kind.traits)]
+
+
+def _make_round(plan: Plan, dice: Random) -> Round:
+    forgetful = Trait.ERASES if plan.durable else Trait.ERASES | Trait.RESTARTS
+    kinds = usable_kinds(plan)
+    size = dice.choice([1, 2, 3, 3, 4, 5])
+    start = 0.3
+    chosen: Round = []
+    while kinds and len(chosen) < size:
+        [kind] = dice.choices(kinds, [kind.weight for kind in kinds])
+        # A write has two copies, so only one node may lose its memory before all have recovered.
+        if kind.traits & forgetful:
+            kinds = [other for other in kinds if not other.traits & forgetful]
+        length = dice.choice(kind.lengths)
+        until_served = (size == 1 and length > _LONGER_THAN_A_FAILOVER
+                        and bool(kind.traits & (Trait.DISABLES | Trait.HARMLESS)))
+        chosen.append(Fault(kind, start, length, dice.random() < 0.6, dice.getrandbits(32),
+                            until_served))
+        start += dice.choice([0.0, 0.02, 0.5, 1.5, 3.1]) * dice.uniform(0.9, 1.1)
+    return chosen
