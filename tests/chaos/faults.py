@@ -11,7 +11,6 @@ from chaos.cluster import Cluster
 from chaos.network import CALLS, EVERYTHING, Host, Network, at_random, names
 from chaos.node import Node
 from chaos.process import Process
-from chaos.resp import Command
 from chaos.timeline import Timeline
 from chaos.watcher import Watcher
 
@@ -161,7 +160,7 @@ def store_loss(scene: Scene) -> Injection:
 def failover(scene: Scene) -> Injection:
     primary, heir = scene.primary_and_heir()
     named = scene.dice.random() < 0.5
-    target: Command = ("TO", *heir.address) if named else ()
+    target = ["TO", *map(str, heir.address)] if named else []
     reply = primary.ask("FAILOVER", *target, "TIMEOUT", 5000)
     if reply != "OK":
         raise Missed(f"{primary.name} answered {reply}")
