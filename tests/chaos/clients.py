@@ -29,6 +29,7 @@ class Habits:
 class Clients:
     def __init__(self, nodes: list[Node], seed: int) -> None:
         self.history: History = []
+        self.only_read_at: Node | None = None
         self._nodes = nodes
         self._dice = Random(seed)
         self._unpaused = threading.Event()
@@ -76,9 +77,10 @@ class Clients:
         rest = 0.0
         while not finished.wait(rest):
             rest = self._dice.uniform(0, 2 * _PACE)
-            if not self._unpaused.is_set():
+            may_write = node is not self.only_read_at
+            if not self._unpaused.is_set() or not (may_write or trusted):
                 continue
-            batch = workload.next_batch(habits.reads if trusted else 0)
+            batch = workload.next_batch(1 if not may_write else habits.reads if trusted else 0)
             self._exchange(connection, batch, habits.name, node)
             last = batch[-1]
             trusted |= last.is_acknowledged_write

@@ -12,6 +12,9 @@ Command: TypeAlias = tuple[str | int, ...]
 class Error:
     text: str
 
+    def __str__(self) -> str:
+        return self.text
+
     @property
     def code(self) -> str:
         return self.text.split()[0]

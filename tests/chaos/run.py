@@ -62,18 +62,22 @@ class Run:
             tasks += [threads.submit(self._clients.run, each, finished) for each in habits]
             try:
                 self._watcher.wait_until_whole()
-                for faults in make_schedule(self._job.plan):
-                    self._play_round(faults)
+                for each in make_schedule(self._job.plan):
+                    self._play_round(each)
             finally:
                 finished.set()
                 for task in tasks:
                     task.result()
 
-    def _play_round(self, faults: Round) -> None:
+    def _play_round(self, round: Round) -> None:
         self._timeline.begin_round()
-        with self._clients.working(), ThreadPoolExecutor(len(faults)) as threads:
+        with self._clients.working(), ThreadPoolExecutor(len(round.faults)) as threads:
             self._wait_until_served()
-            list(threads.map(self._inflict, faults))
+            if round.quiet_primary:
+                self._clients.only_read_at = self._watcher.primary
+                self._timeline.act(f"  the clients of {self._watcher.primary.name} only read")
+            list(threads.map(self._inflict, round.faults))
+            self._clients.only_read_at = None
             self._watcher.wait_until_whole()
             self._wait_until_served()
         self._compare_replicas()

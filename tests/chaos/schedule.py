@@ -64,13 +64,19 @@ class Fault:
     until_served: bool = False
 
 
-# The faults of a round may overlap. Between rounds, the cluster must recover.
-Round = list[Fault]
+@dataclass(frozen=True)
+class Round:
+    """Its faults may overlap. Between rounds, the cluster must recover."""
+
+    faults: list[Fault]
+    # The clients of the node that is primary at first only read. A write that cannot commit holds
+    # up the reads behind it, and would hide a deposed primary that is willing to answer them.
+    quiet_primary: bool = False
 
 
 def make_schedule(plan: Plan) -> list[Round]:
     if plan.must_find:
-        return [[Fault(KINDS["isolate"], 1.0, 0.0, True, plan.seed, until_served=True)]]
+        return [Round([Fault(KINDS["isolate"], 1.0, 0.0, True, plan.seed, until_served=True)])]
     dice = Random(plan.seed)
     return [_make_round(plan, dice) for _ in range(plan.rounds)]
 
@@ -87,7 +93,7 @@ def _make_round(plan: Plan, dice: Random) -> Round:
     kinds = usable_kinds(plan)
     size = dice.choice([1, 2, 3, 3, 4, 5])
     start = 0.3
-    chosen: Round = []
+    chosen: list[Fault] = []
     while kinds and len(chosen) < size:
         [kind] = dice.choices(kinds, [kind.weight for kind in kinds])
         # A write has two copies, so only one node may lose its memory before all have recovered.
@@ -99,4 +105,4 @@ def _make_round(plan: Plan, dice: Random) -> Round:
         chosen.append(Fault(kind, start, length, dice.random() < 0.6, dice.getrandbits(32),
                             until_served))
         start += dice.choice([0.0, 0.02, 0.5, 1.5, 3.1]) * dice.uniform(0.9, 1.1)
-    return chosen
+    return Round(chosen, quiet_primary=dice.random() < 0.3 and not chosen[0].until_served)

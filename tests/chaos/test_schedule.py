@@ -6,7 +6,7 @@ from chaos.schedule import KINDS, make_schedule
 
 def rounds_of(**plan):
     schedule = make_schedule(Plan(seed=1, rounds=500, **plan))
-    return [[fault.kind.name for fault in faults] for faults in schedule]
+    return [[fault.kind.name for fault in each.faults] for each in schedule]
 
 
 def most_in_a_round(rounds, names):
