@@ -259,7 +259,8 @@ void Membership::force_promotion(Member::Done done) {
 }
 
 void Membership::on_disk_progress() {
-  if (role_.kind == Role::Kind::kFollowing) parts_.node.link().acknowledge_soon();
+  // An election waits for the members to have all that they hold on disk.
+  if (record() != nullptr && record()->electing) step_task_.schedule();
 }
 
 bool Membership::has_lease() const {

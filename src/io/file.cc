@@ -3,16 +3,23 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
-
-#include "io/descriptor.h"
+#include <filesystem>
 
 namespace baton::io {
 namespace {
 
 tl::unexpected<Error> cannot(std::string_view verb, const std::string& path) {
   return fail("cannot {} {}: {}", verb, path, error_text(errno));
+}
+
+// The same in every process and every version.
+off_t byte_for(std::string_view name) {
+  uint64_t sum = 0;
+  for (const char letter : name) sum = (sum * 257) + static_cast<unsigned char>(letter);
+  return static_cast<off_t>(sum % (uint64_t{1} << 62));
 }
 
 class RealFile final : public File {
@@ -87,11 +94,44 @@ class RealFileSystem final : public FileSystem {
   }
 
   Result<> sync_directory_of(const std::string& path) override {
-    const size_t slash = path.rfind('/');
-    const std::string directory = slash == std::string::npos ? "." : path.substr(0, slash + 1);
+    const std::string directory = directory_of(path);
     const Descriptor descriptor(::open(directory.c_str(), O_RDONLY | O_CLOEXEC));
     if (!descriptor || fsync(descriptor.get()) != 0) return cannot("sync", directory);
     return {};
+  }
+
+  Result<> make_directory(const std::string& path) override {
+    if (mkdir(path.c_str(), 0755) != 0 && errno != EEXIST) return cannot("create", path);
+    return {};
+  }
+
+  Result<std::vector<std::string>> list(const std::string& directory) override {
+    std::vector<std::string> names;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry(directory, error), end; !error && entry != end;
+         entry.increment(error)) {
+      names.push_back(entry->path().filename());
+    }
+    if (error) return fail("cannot list {}: {}", directory, error.message());
+    return names;
+  }
+
+  // A lock on one byte of the directory outlives the replacing of the file, and leaves nothing
+  // behind. Directories take only shared locks, so it is taken first and rivals are sought after.
+  Result<Descriptor> lock(const std::string& path) override {
+    Descriptor directory(::open(directory_of(path).c_str(), O_RDONLY | O_CLOEXEC));
+    if (!directory) return cannot("lock", path);
+    struct flock range {};
+    range.l_type = F_RDLCK;
+    range.l_start = byte_for(path.substr(path.rfind('/') + 1));
+    range.l_len = 1;
+    // A file system without locks is still of use.
+    if (fcntl(directory.get(), F_OFD_SETLK, &range) != 0) return directory;
+    range.l_type = F_WRLCK;
+    if (fcntl(directory.get(), F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK) {
+      return fail("{} is in use by another server. Each needs a dir of its own", path);
+    }
+    return directory;
   }
 };
 
@@ -100,6 +140,17 @@ class RealFileSystem final : public FileSystem {
 FileSystem& real_file_system() {
   static RealFileSystem instance;
   return instance;
+}
+
+std::string directory_of(const std::string& path) {
+  const size_t slash = path.rfind('/');
+  return slash == std::string::npos ? "." : path.substr(0, std::max<size_t>(slash, 1));
+}
+
+Result<uint64_t> size_of_file(FileSystem& files, const std::string& path) {
+  const auto file = files.open(path, FileSystem::Mode::kRead);
+  if (!file) return file.failure();
+  return (*file)->size();
 }
 
 Result<std::string> read_whole_file(FileSystem& files, const std::string& path, size_t most_bytes) {

@@ -5,12 +5,15 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/result.h"
+#include "io/descriptor.h"
 
 namespace baton::io {
 
-// An open file. Calls block, and their errors name the file. One thread uses it at a time.
+// An open file. Calls block, and their errors name the file. One thread uses it at a time,
+// but another may sync it meanwhile.
 class File {
  public:
   virtual ~File() = default;
@@ -45,10 +48,17 @@ class FileSystem {
   virtual Result<> remove(const std::string& path) = 0;
   // Makes the creation, renaming or removal of `path` survive a loss of power.
   virtual Result<> sync_directory_of(const std::string& path) = 0;
+  // Succeeds if it is there already.
+  virtual Result<> make_directory(const std::string& path) = 0;
+  virtual Result<std::vector<std::string>> list(const std::string& directory) = 0;
+  // Reserves a name, whether or not a file has it, for as long as the descriptor is open.
+  virtual Result<Descriptor> lock(const std::string& path) = 0;
 };
 
 FileSystem& real_file_system();
 
+std::string directory_of(const std::string& path);
+Result<uint64_t> size_of_file(FileSystem& files, const std::string& path);
 Result<std::string> read_whole_file(FileSystem& files, const std::string& path, size_t most_bytes);
 
 }  // namespace baton::io

@@ -42,6 +42,11 @@ size_t Worker::pending() const {
   return pending_;
 }
 
+Micros Worker::busy_for() const {
+  const std::scoped_lock lock(mutex_);
+  return busy_since_ ? monotonic_now() - *busy_since_ : 0;
+}
+
 void Worker::work() {
   count_thread_memory();
   std::unique_lock lock(mutex_);
@@ -50,9 +55,11 @@ void Worker::work() {
     if (waiting_.empty()) return;
     Item item = std::move(waiting_.front());
     waiting_.pop_front();
+    busy_since_ = monotonic_now();
     lock.unlock();
     std::exchange(item.job, nullptr)();
     lock.lock();
+    busy_since_.reset();
     --pending_;
     changed_.notify_all();
     if (!item.done) continue;

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 #include "io/loop.h"
@@ -25,6 +26,8 @@ class Worker : Pinned {
   void drain();
   // Jobs that have not finished.
   size_t pending() const;
+  // How long the present job has been running. Zero if there is none.
+  Micros busy_for() const;
 
  private:
   struct Item {
@@ -40,6 +43,7 @@ class Worker : Pinned {
   std::deque<Item> waiting_;
   std::deque<std::function<void()>> finished_;
   size_t pending_ = 0;
+  std::optional<Micros> busy_since_;
   bool stopping_ = false;
   Doorbell doorbell_;
   std::thread thread_;

@@ -21,13 +21,23 @@ Saver::Saver(io::Loop& loop, Disk disk, Keyspace& keyspace, Snapshotter& snapsho
 
 Saver::~Saver() { cancel(); }
 
+Result<> Saver::claim() {
+  if (locked_path_ == path()) return {};
+  auto lock = disk_.files.lock(path());
+  if (!lock) return lock.failure();
+  lock_ = std::move(*lock);
+  locked_path_ = path();
+  return {};
+}
+
 Result<> Saver::save_now() {
   cancel();
   // An older snapshot that is about to be renamed into place must not overtake this one.
   disk_.worker.drain();
   DraftFile draft(disk_.files, draft_path_in(settings_.dir, "rdb"));
   snapshotter_.write_now([&](std::string_view bytes) { draft.append(bytes); });
-  auto result = draft.publish(path());
+  auto result = claim();
+  if (result) result = draft.publish(path());
   record(result, changes());
   return result;
 }
@@ -58,7 +68,8 @@ void Saver::on_snapshot_start(rdb::Metadata& /*metadata*/, rdb::Family& /*family
 }
 
 void Saver::on_snapshot_end() {
-  draft_->finish([path = path()](DraftFile& draft) { return draft.publish(path); },
+  draft_->finish([claimed = claim(), path = path()](
+                     DraftFile& draft) { return claimed ? draft.publish(path) : claimed; },
                  [this](const Result<>& result) {
                    cancel();
                    last_seconds_taken_ = (monotonic_now() - started_at_) / kSecond;

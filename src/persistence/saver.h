@@ -17,6 +17,8 @@ class Saver final : private SnapshotConsumer, Pinned {
 
   std::string path() const { return settings_.dir + "/" + settings_.dbfilename; }
 
+  // Keeps other servers from that file. No save replaces it without this.
+  Result<> claim();
   // Blocks the loop. It takes the place of a background save.
   Result<> save_now();
   void save_in_background();
@@ -53,6 +55,8 @@ class Saver final : private SnapshotConsumer, Pinned {
   Snapshotter& snapshotter_;
   const PersistenceSettings& settings_;
   io::Timer timer_;
+  io::Descriptor lock_;
+  std::string locked_path_;
   std::unique_ptr<BackgroundDraft> draft_;
   bool in_progress_ = false;
   bool last_failed_ = false;

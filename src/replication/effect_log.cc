@@ -15,7 +15,12 @@ void EffectLog::attach(EffectSink& sink) {
 
 void EffectLog::detach(EffectSink& sink) { std::erase(sinks_, &sink); }
 
+bool EffectLog::feeds(const EffectSink& sink) const {
+  return std::ranges::find(sinks_, &sink) != sinks_.end();
+}
+
 void EffectLog::add(size_t db, Request effect) {
+  if (muted_) return;
   BATON_CHECK(!frozen_);
   if (sinks_.empty()) return;
   if (count_++ == 0) {
@@ -38,6 +43,7 @@ void EffectLog::deliver(bool as_transaction) {
     sink->append(unit_.view());
     if (as_transaction) sink->append("*1\r\n$4\r\nEXEC\r\n");
     sink->selected_ = last_db_;
+    sink->end_unit(last_db_);
   }
   count_ = 0;
   unit_.clear();

@@ -19,6 +19,8 @@ class EffectSink {
 
   // The pieces of a unit arrive back to back, within one call of EffectLog::commit().
   virtual void append(std::string_view resp) = 0;
+  // `db` is the database that the unit leaves selected.
+  virtual void end_unit(size_t db) = 0;
 
   // Makes the next effect name its database. For when a reader starts from this point.
   void forget_database() { selected_.reset(); }
@@ -36,6 +38,7 @@ class EffectLog : Pinned {
  public:
   void attach(EffectSink& sink);
   void detach(EffectSink& sink);
+  bool feeds(const EffectSink& sink) const;
 
   void add(size_t db, Request effect);
   void commit() {
@@ -48,6 +51,8 @@ class EffectLog : Pinned {
 
   // While a handoff has the log frozen, adding to it is a fatal error: it would be a lost write.
   void set_frozen(bool frozen) { frozen_ = frozen; }
+  // For replaying changes that every sink has had already.
+  void set_muted(bool muted) { muted_ = muted; }
 
  private:
   void deliver(bool as_transaction);
@@ -58,6 +63,7 @@ class EffectLog : Pinned {
   size_t first_db_ = 0;
   size_t last_db_ = 0;
   bool frozen_ = false;
+  bool muted_ = false;
 };
 
 }  // namespace baton

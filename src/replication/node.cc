@@ -168,7 +168,7 @@ void Node::prompt_replicas(Offset offset) {
 }
 
 std::optional<rdb::StreamPosition> Node::position() const {
-  return link_.divergence().empty() ? stream_.position() : std::nullopt;
+  return has_position() ? stream_.position() : std::nullopt;
 }
 
 void Node::announce(Change change) {

@@ -70,7 +70,9 @@ class Node final : private Handoff::Roles, Pinned {
 
   // Where the data stands, for a file from which replication could go on.
   std::optional<rdb::StreamPosition> position() const;
+  bool has_position() const { return stream_.counts() && link_.divergence().empty(); }
   const ReplicationStream& stream() const { return stream_; }
+  void mirror_stream(ReplicationStream::Mirror* mirror) { stream_.set_mirror(mirror); }
   size_t backlog_memory() { return stream_.backlog().memory(); }
   Replicas& replicas() { return replicas_; }
   PrimaryLink& link() { return link_; }

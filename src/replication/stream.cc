@@ -9,11 +9,22 @@ namespace baton {
 ReplicationStream::ReplicationStream() : id_(random_id()) {}
 
 void ReplicationStream::append(std::string_view resp) {
-  append_control(resp);
+  add(resp);
   end_of_effects_ = end();
 }
 
+void ReplicationStream::end_unit(size_t db) {
+  db_ = db;
+  if (mirror_ != nullptr) mirror_->on_stream_unit_end();
+}
+
 void ReplicationStream::append_control(std::string_view resp) {
+  add(resp);
+  end_unit(db_);
+}
+
+void ReplicationStream::add(std::string_view resp) {
+  if (mirror_ != nullptr) mirror_->on_stream_bytes(resp);
   backlog_.append(resp);
   if (listener_) listener_();
 }
@@ -22,6 +33,7 @@ void ReplicationStream::continue_as(std::string id) {
   constexpr size_t kMostPastIds = 256;
   past_.push_front({.id = std::exchange(id_, std::move(id)), .end = end()});
   if (past_.size() > kMostPastIds) past_.pop_back();
+  if (mirror_ != nullptr) mirror_->on_new_history();
 }
 
 void ReplicationStream::restart_at(const rdb::StreamPosition& position) {
@@ -31,6 +43,7 @@ void ReplicationStream::restart_at(const rdb::StreamPosition& position) {
   backlog_.activate();
   backlog_.restart_at(position.offset);
   end_of_effects_ = position.offset;
+  if (mirror_ != nullptr) mirror_->on_new_history();
 }
 
 bool ReplicationStream::can_continue(std::string_view id, Offset offset) const {

@@ -17,6 +17,17 @@ namespace baton {
 // can serve replicas of its own, and take over.
 class ReplicationStream final : public EffectSink {
  public:
+  // Keeps a copy of the stream.
+  class Mirror {
+   public:
+    virtual ~Mirror() = default;
+    // Called before the stream counts them.
+    virtual void on_stream_bytes(std::string_view resp) = 0;
+    virtual void on_stream_unit_end() = 0;
+    // The id has changed, and perhaps the offset.
+    virtual void on_new_history() = 0;
+  };
+
   ReplicationStream();
 
   const std::string& id() const { return id_; }
@@ -24,8 +35,10 @@ class ReplicationStream final : public EffectSink {
   Backlog& backlog() { return backlog_; }
   // Called after each append.
   void set_listener(std::function<void()> listener) { listener_ = std::move(listener); }
+  void set_mirror(Mirror* mirror) { mirror_ = mirror; }
 
   void append(std::string_view resp) override;
+  void end_unit(size_t db) override;
   // For keep-alives and requests for acknowledgement, which change no data.
   void append_control(std::string_view resp);
   Offset end_of_effects() const { return end_of_effects_; }
@@ -37,10 +50,10 @@ class ReplicationStream final : public EffectSink {
   // Whether a replica that has reached `offset` under `id` can be sent the rest.
   bool can_continue(std::string_view id, Offset offset) const;
 
-  // On a replica, the database that the stream has selected at its end.
+  // The database that the stream has selected at its end.
   size_t db() const { return db_; }
-  void set_db(size_t db) { db_ = db; }
-  // Nothing until there has been a replica or a primary: offsets do not count until then.
+  // Offsets do not count, and there is no position, until there has been a replica or a primary.
+  bool counts() const { return backlog_.active(); }
   std::optional<rdb::StreamPosition> position() const;
 
   void describe(Info& info, size_t backlog_size) const;
@@ -51,6 +64,8 @@ class ReplicationStream final : public EffectSink {
     Offset end;
   };
 
+  void add(std::string_view resp);
+
   std::string id_;
   // Newest first. Redis keeps one; with more, a replica may sleep through several handoffs.
   std::deque<PastId> past_;
@@ -58,6 +73,7 @@ class ReplicationStream final : public EffectSink {
   size_t db_ = 0;
   Offset end_of_effects_ = 0;
   std::function<void()> listener_;
+  Mirror* mirror_ = nullptr;
 };
 
 }  // namespace baton

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "base/version.h"
 #include "config/directives.h"
+#include "persistence/check.h"
 #include "server/server.h"
 
 namespace baton {
@@ -15,13 +16,15 @@ namespace {
 
 constexpr std::string_view kUsage = R"(Usage: baton-server [FILE] [--DIRECTIVE VALUE ...]
        baton-server --help | --version
+       baton-server --check-rdb FILE
+       baton-server --check-aof FILE [--fix]
 
 A Redis-compatible server whose primary role can move to another node in milliseconds.
 FILE is a configuration file. Directives have Redis's names, and override the file.
 
 Examples:
   baton-server --port 7001
-  baton-server --port 7002 --replicaof 127.0.0.1 7001
+  baton-server --port 7002 --dir replica --replicaof 127.0.0.1 7001
   baton-server /etc/baton/baton.conf --loglevel verbose
 )";
 
@@ -32,6 +35,19 @@ Result<Settings> read_settings(const std::string& file, std::span<const std::str
   if (!overrides) return overrides.failure();
   directives->insert(directives->end(), overrides->begin(), overrides->end());
   return settings_from(*directives);
+}
+
+int check_data_file(std::span<const std::string_view> arguments) {
+  const bool is_log = arguments[0] == "--check-aof";
+  const bool fix = is_log && arguments.size() == 3 && arguments[2] == "--fix";
+  Result<std::string> found = fail("usage: {} FILE{}", arguments[0], is_log ? " [--fix]" : "");
+  if (arguments.size() == 2 || fix) {
+    const std::string path(arguments[1]);
+    io::FileSystem& files = io::real_file_system();
+    found = is_log ? check_aof(files, path, fix) : check_rdb(files, path);
+  }
+  fmt::print(found ? stdout : stderr, "{}\n", printable(found ? *found : found.message()));
+  return found ? 0 : 1;
 }
 
 void raise_descriptor_limit() {
@@ -52,6 +68,7 @@ int run(std::span<const std::string_view> arguments) {
                allocator_name());
     return 0;
   }
+  if (first == "--check-rdb" || first == "--check-aof") return check_data_file(arguments);
   const std::string file(first.starts_with("--") ? "" : first);
   auto settings = read_settings(file, arguments.subspan(file.empty() ? 0 : 1));
   if (!settings) {

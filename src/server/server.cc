@@ -44,8 +44,8 @@ namespace {
 // component knows of it.
 class Server : Pinned {
  public:
-  Server(Settings settings, std::string config_file)
-      : config_(std::move(settings), std::move(config_file)) {
+  Server(Settings settings, std::string config_file, io::FileSystem& files)
+      : config_(std::move(settings), std::move(config_file)), disk_{files, disk_thread_} {
     keyspace_.set_observer(key_events_);
     add_commands();
     add_info();
@@ -72,7 +72,7 @@ class Server : Pinned {
   io::Network network_{loop_};
   io::Worker freeing_thread_{loop_};
   io::Worker disk_thread_{loop_};
-  Disk disk_{io::real_file_system(), disk_thread_};
+  Disk disk_;
 
   // Data.
   Keyspace keyspace_{settings_, [this](std::shared_ptr<void> garbage) {
@@ -81,8 +81,6 @@ class Server : Pinned {
   EffectLog log_;
   Snapshotter snapshotter_{loop_, keyspace_, settings_, [this] { return metadata(); }};
   Saver saver_{loop_, disk_, keyspace_, snapshotter_, settings_};
-  Replay::Install installer_ = [this](rdb::Loaded loaded) { return install(std::move(loaded)); };
-  Storage storage_{loop_, disk_, settings_, saver_, installer_};
 
   // Clients, and the path of their requests. The primary is a client too, which makes a circle:
   // these two only keep the references that they are given.
@@ -94,12 +92,13 @@ class Server : Pinned {
   Release release_;
   Clients clients_{loop_, settings_, release_};
   Pauses pauses_{loop_, clients_};
-  Replay replay_{clients_, dispatcher_, executor_, pauses_, installer_};
+  Replay replay_{clients_, dispatcher_, executor_, pauses_,
+                 [this](rdb::Loaded loaded) { return storage_.replace(std::move(loaded)); }};
   Node node_{{network_, disk_, keyspace_, snapshotter_, log_, replay_}, config_.edit(), settings_};
   group::Membership membership_{
       {network_, disk_.files, keyspace_, node_,
        [this] {
-         return group::Membership::DiskState{!saver_.last_failed(), node_.stream().end()};
+         return group::Membership::DiskState{append_only_.disk_ok(), append_only_.safe_offset()};
        }},
       config_.edit()};
   Authority authority_{membership_, node_, clients_, release_, pauses_};
@@ -117,8 +116,16 @@ class Server : Pinned {
   Expiry expiry_{loop_, keyspace_, log_, settings_, pauses_};
   Scripts scripts_{{loop_, settings_, table_, gate_, executor_, pauses_}, node_, log_, saver_};
 
+  // The data's way to and from the disk.
+  AppendOnly append_only_{{loop_, disk_, settings_, snapshotter_, saver_, log_, node_, release_,
+                           clients_, pauses_, gate_}};
+  Storage storage_{loop_,
+                   saver_,
+                   {disk_.files, settings_, dispatcher_, executor_, pauses_, append_only_,
+                    [this](rdb::Loaded loaded) { return install(std::move(loaded)); }}};
+
   // Roles.
-  Waits waits_{node_, blocking_};
+  Waits waits_{node_, blocking_, append_only_};
   Demotion demotion_{
       {settings_, node_, clients_, pauses_, blocking_, watches_, tracking_, forwarder_}};
   GroupCommands group_commands_{settings_, table_, membership_, blocking_};
@@ -132,11 +139,11 @@ class Server : Pinned {
   DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
   InfoCommand info_;
   Vitals vitals_{loop_, config_};
-  Shutdown shutdown_{
-      {loop_, settings_, node_, saver_, clients_, pauses_, blocking_, forwarder_, gate_, [this] {
-         close();
-         exit_with({});
-       }}};
+  Shutdown shutdown_{{loop_, settings_, node_, saver_, append_only_, clients_, pauses_, blocking_,
+                      forwarder_, gate_, [this] {
+                        close();
+                        exit_with({});
+                      }}};
   Certificates certificates_{settings_, network_};
   Discovery discovery_{network_, settings_, certificates_, membership_};
   Listeners listeners_{loop_, settings_, certificates_,
@@ -158,6 +165,7 @@ void Server::add_commands() {
            group_commands_.commands(),
            waits_.commands(),
            storage_.commands(),
+           append_only_.commands(),
            config_commands_.commands(),
            debug_commands_.commands(),
            info_.commands(),
@@ -178,6 +186,7 @@ void Server::add_info() {
   info_.add(kMemory, [this](Info& info) { vitals_.describe_memory(info); });
   info_.add(kMemory, [this](Info& info) { scripts_.describe_memory(info); });
   info_.add(kPersistence, [this](Info& info) { storage_.describe(info); });
+  info_.add(kPersistence, [this](Info& info) { append_only_.describe(info); });
   info_.add(kStats, [this](Info& info) { clients_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { stats_.describe_totals(info); });
   info_.add(kStats, [this](Info& info) { node_.replicas().describe_stats(info); });
@@ -218,6 +227,11 @@ void Server::add_reactions() {
   config_.after_change({"requirepass"}, [this] { users_.apply_requirepass(); });
   config_.after_change({"script-cache-size"}, [this] { scripts_.trim_cache(); });
   config_.on_change({"dir"}, [this] { return enter_directory(); });
+  config_.on_change({"dir"}, [this] { return append_only_.may_change_directory(); });
+  config_.on_change({"dir", "dbfilename", "save", "appendonly"},
+                    [this] { return storage_.claim(); });
+  config_.after_change({"appendonly", "appendfsync"}, [this] { append_only_.follow_settings(); });
+  append_only_.listen([this] { membership_.on_disk_progress(); });
   config_.on_change({"loglevel"}, [this]() -> Result<> {
     log::set_level(settings_.loglevel);
     return {};
@@ -253,6 +267,7 @@ rdb::Metadata Server::metadata() const {
 
 void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
   node_.start(position);
+  append_only_.start();
   membership_.start();
   expiry_.purge();
   gate_.set_loading(false);
@@ -268,6 +283,7 @@ Result<> Server::run() {
   }
   log::notice("Baton {} is starting on port {}", baton_version(), settings_.main_port());
   Result<> outcome = rename_commands(table_, settings_.rename_command);
+  if (outcome) outcome = storage_.claim();
   if (outcome) outcome = users_.start();
   if (outcome) outcome = certificates_.load();
   if (outcome && settings_.group_name.empty() != settings_.group_store.empty()) {
@@ -292,13 +308,16 @@ Result<> Server::run() {
 
 void Server::close() {
   listeners_.close();
+  if (const auto flushed = append_only_.flush(); !flushed) {
+    log::warning("The end of the append-only file may be lost: {}", flushed.message());
+  }
   disk_thread_.drain();
 }
 
 }  // namespace
 
-void run_server(Settings settings, std::string config_file) {
-  Server server(std::move(settings), std::move(config_file));
+void run_server(Settings settings, std::string config_file, io::FileSystem& files) {
+  Server server(std::move(settings), std::move(config_file), files);
   exit_with(server.run());
 }
 

@@ -118,6 +118,7 @@ bool Shutdown::replicas_lag() const {
 
 void Shutdown::save() {
   if (replicas_lag()) log::warning("Shutting down although replicas lag behind");
+  if (!parts_.append_only.make_durable() && !options_.nosave && !options_.force) return cancel();
   if (loaded_ && !options_.nosave && (options_.save || !parts_.settings.save.empty())) {
     if (!parts_.saver.save_now() && !options_.force) return cancel();
   }

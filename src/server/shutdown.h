@@ -5,6 +5,7 @@
 
 #include "persistence/saver.h"
 #include "replication/node.h"
+#include "server/data/append_only.h"
 #include "server/dispatch/gate.h"
 #include "server/forwarding/forwarder.h"
 
@@ -18,6 +19,7 @@ class Shutdown : Pinned {
     const Settings& settings;
     Node& node;
     Saver& saver;
+    AppendOnly& append_only;
     Clients& clients;
     Pauses& pauses;
     Blocking& blocking;

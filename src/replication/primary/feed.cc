@@ -177,9 +177,14 @@ void Feed::read_acknowledgement(Request request) {
   }
   if (state_ == State::kAwaitingAck) enter(State::kStreaming);
   if (state_ != State::kStreaming) return;
-  has_acknowledged_ = true;
-  acknowledged_ = std::max(acknowledged_, std::min(parse_int(request[2]).value_or(0), position_));
+  // A member says -1 while not even its snapshot is safe.
+  const Offset offset = std::min(parse_int(request[2]).value_or(0), position_);
+  has_acknowledged_ |= offset >= 0;
+  acknowledged_ = std::max(acknowledged_, offset);
   for (size_t i = 3; i + 1 < request.size(); i += 2) {
+    if (same_word(request[i], "FACK")) {
+      synced_ = std::min(parse_int(request[i + 1]).value_or(-1), position_);
+    }
     if (same_word(request[i], "PRIORITY")) priority_ = parse_int(request[i + 1]);
     if (same_word(request[i], "SCRIPT")) listener_.on_script_offered(request[i + 1]);
   }

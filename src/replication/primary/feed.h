@@ -84,6 +84,8 @@ class Feed final : private io::Connection::Handler, Pinned {
   std::optional<Offset> position() const;
   Offset acknowledged() const { return acknowledged_; }
   bool has_acknowledged() const { return has_acknowledged_; }
+  // How far it has the stream synced to its append-only file, or -1.
+  Offset synced() const { return synced_; }
   int64_t lag_seconds() const { return (monotonic_now() - last_heard_) / kSecond; }
   // Only Baton replicas tell.
   std::optional<int64_t> priority() const { return priority_; }
@@ -113,6 +115,7 @@ class Feed final : private io::Connection::Handler, Pinned {
   Offset position_ = 0;
   Offset acknowledged_ = 0;
   bool has_acknowledged_ = false;
+  Offset synced_ = -1;
   std::optional<int64_t> priority_;
   std::string mark_;
   std::shared_ptr<io::File> file_;

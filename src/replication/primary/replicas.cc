@@ -75,6 +75,11 @@ size_t Replicas::count_acknowledged(Offset offset) const {
   }));
 }
 
+size_t Replicas::count_synced(Offset offset) const {
+  return static_cast<size_t>(std::ranges::count_if(
+      members_, [&](const Member& member) { return member.feed->synced() >= offset; }));
+}
+
 size_t Replicas::count_good() const {
   return static_cast<size_t>(std::ranges::count_if(members_, [&](const Member& member) {
     return member.feed->is_online() && member.feed->lag_seconds() <= settings_.min_replicas_max_lag;

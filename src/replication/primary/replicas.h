@@ -42,6 +42,7 @@ class Replicas final : private Feed::Listener, Pinned {
   std::vector<const Feed*> all() const;
   bool empty() const { return members_.empty(); }
   size_t count_acknowledged(Offset offset) const;
+  size_t count_synced(Offset offset) const;
   // Online, and heard from within min-replicas-max-lag.
   size_t count_good() const;
   // Whether one of them, not being Baton, has to be asked to acknowledge `offset` soon.

@@ -1,5 +1,7 @@
 #include "replication/replica/primary_link.h"
 
+#include <absl/container/inlined_vector.h>
+
 #include <algorithm>
 
 #include "base/check.h"
@@ -115,8 +117,8 @@ void PrimaryLink::load_snapshot() {
   }
   log::notice("Full resync finished with success: {} keys", keys);
   on_new_history_();
-  stream_.restart_at(download_position_);
   divergence_.clear();
+  stream_.restart_at(download_position_);
   begin_streaming();
 }
 
@@ -173,8 +175,8 @@ void PrimaryLink::apply_batch() {
     }
     if (!open_transaction_.empty()) stream_.append(std::exchange(open_transaction_, {}).view());
     stream_.append(bytes);
+    stream_.end_unit(applier_.selected_db());
   }
-  stream_.set_db(applier_.selected_db());
 }
 
 void PrimaryLink::set_ticket(std::string ticket, std::function<Offset()> safe_offset) {
@@ -198,26 +200,31 @@ bool PrimaryLink::offer_script(std::string_view source) {
     return false;
   }
   write_request(connection_->output(),
-                {"REPLCONF", "ACK", NumberText(stream_.end()), "SCRIPT", source});
+                {"REPLCONF", "ACK", NumberText(acknowledgeable()), "SCRIPT", source});
   // Output that is waiting would put off this turn's acknowledgement.
   connection_->flush();
   report();
   return true;
 }
 
+Offset PrimaryLink::acknowledgeable() const {
+  return safe_offset_ ? std::min(safe_offset_(), stream_.end()) : stream_.end();
+}
+
 // Acknowledging at the end of every turn that applied something is what lets a handoff, and WAIT,
-// finish in a round trip. Redis ignores the words after the offset.
+// finish in a round trip. Redis looks for FACK right after the offset, and ignores the rest.
 void PrimaryLink::before_flush() {
   if (state_ != State::kStreaming || !connection_->output().empty()) return;
-  const Offset reached = safe_offset_ ? std::min(safe_offset_(), stream_.end()) : stream_.end();
-  const NumberText offset(reached);
-  if (std::exchange(report_due_, false)) {
-    write_request(connection_->output(),
-                  {"REPLCONF", "ACK", offset, "PRIORITY", NumberText(settings_.replica_priority)});
-  } else if (acknowledged_ != reached) {
-    write_request(connection_->output(), {"REPLCONF", "ACK", offset});
-  }
-  acknowledged_ = reached;
+  const Offset reached = acknowledgeable();
+  const Offset synced = synced_offset_ ? synced_offset_() : -1;
+  if (!report_due_ && acknowledged_ == reached && acknowledged_synced_ == synced) return;
+  const NumberText reached_text(acknowledged_ = reached);
+  const NumberText synced_text(acknowledged_synced_ = synced);
+  const NumberText priority(settings_.replica_priority);
+  absl::InlinedVector<std::string_view, 7> words = {"REPLCONF", "ACK", reached_text};
+  if (synced >= 0) words.insert(words.end(), {"FACK", synced_text});
+  if (std::exchange(report_due_, false)) words.insert(words.end(), {"PRIORITY", priority});
+  write_request(connection_->output(), Request(words.data(), words.size()));
 }
 
 Micros PrimaryLink::silence() const {

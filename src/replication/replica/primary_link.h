@@ -33,6 +33,8 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   // For a member of a group: what to introduce itself with, and how much it may acknowledge.
   void set_ticket(std::string ticket, std::function<Offset()> safe_offset);
   void acknowledge_soon();
+  // How far the stream is synced to the append-only file, or -1. It is sent along for WAITAOF.
+  void set_synced_offset(std::function<Offset()> offset) { synced_offset_ = std::move(offset); }
 
   bool is_up() const { return state_ == State::kStreaming; }
   bool is_loading() const { return state_ == State::kLoading; }
@@ -66,6 +68,7 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   void begin_streaming();
   void apply_stream();
   void apply_batch();
+  Offset acknowledgeable() const;
   void tick();
   void retry(const std::string& why);
   void disconnect();
@@ -82,6 +85,7 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
 
   std::string ticket_;
   std::function<Offset()> safe_offset_;
+  std::function<Offset()> synced_offset_;
   State state_ = State::kStopped;
   std::unique_ptr<Uplink> uplink_;
   std::shared_ptr<io::Connection> connection_;
@@ -92,6 +96,7 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   // The bytes of a transaction enter the stream only with its EXEC.
   Buffer open_transaction_;
   Offset acknowledged_ = -1;
+  Offset acknowledged_synced_ = -1;
   bool report_due_ = false;
   bool waiting_to_apply_ = false;
 

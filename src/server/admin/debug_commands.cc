@@ -62,6 +62,15 @@ void DebugCommands::reload(Client& /*client*/, Call& call) {
   result ? call.reply.ok() : call.reply.error("ERR {}", result.message());
 }
 
+void DebugCommands::loadaof(Client& /*client*/, Call& call) {
+  log_.commit();
+  log_.set_muted(true);
+  call.keyspace.set_expiry_mode(ExpiryMode::kIgnore);
+  const Result<> result = storage_.reload_log();
+  log_.set_muted(false);
+  result ? call.reply.ok() : call.reply.error("ERR {}", result.message());
+}
+
 void DebugCommands::set_active_expire(Client& /*client*/, Call& call) {
   const int64_t enabled = call.args.integer();
   if (call.bad_args()) return;
@@ -90,6 +99,8 @@ Family DebugCommands::commands() {
        "count:int [prefix [size:int]]", "Makes string keys, which are not replicated."},
       {"debug|reload", method<&D::reload>, -2, 0, {},
        "[NOSAVE]", "Saves the snapshot file and loads it again."},
+      {"debug|loadaof", method<&D::loadaof>, 2, 0, {},
+       "", "Syncs the append-only file, and replaces all data with what it holds."},
       {"debug|sleep", sleep, 3, 0, {},
        "seconds:float", "Stops the server for a while."},
       {"debug|set-active-expire", method<&D::set_active_expire>, 3, 0, {},

@@ -15,6 +15,7 @@ class DebugCommands : Pinned {
 
  private:
   void reload(Client& client, Call& call);
+  void loadaof(Client& client, Call& call);
   void set_active_expire(Client& client, Call& call);
   void change_repl_id(Client& client, Call& call);
 

@@ -6,45 +6,53 @@
 #include "config/settings.h"
 #include "persistence/rdb_file.h"
 #include "persistence/saver.h"
-#include "server/clients/client.h"
+#include "server/data/log_loader.h"
 
 namespace baton {
 
 // The data's way to and from the disk: loading at start-up, and the commands that save.
 class Storage : Pinned {
  public:
-  // Replaces all data with what was loaded.
-  using Install = std::function<Result<>(rdb::Loaded)>;
   // With the place in the replication stream at which the data stands, if that is known.
   using Done = std::function<void(Result<std::optional<rdb::StreamPosition>>)>;
 
-  Storage(io::Loop& loop, Disk disk, const Settings& settings, Saver& saver, Install install);
+  Storage(io::Loop& loop, Saver& saver, LogLoader::Parts parts);
 
   Family commands();
 
-  // Loads in slices. `done` is called from the loop.
+  // Keeps other servers from the files that the settings have this one write by itself.
+  Result<> claim();
+  // Loads the append-only file, if it is on and there is one, or else the snapshot, in slices.
+  // `done` is called from the loop.
   void load(Done done);
   bool loading() const { return done_ != nullptr; }
-  // Loads the snapshot file before it returns.
+  // Both load a file before they return.
   Result<> reload();
+  Result<> reload_log();
+  // Replaces all data with some that the append-only file knows nothing of.
+  Result<> replace(rdb::Loaded loaded);
 
   void describe(Info& info) const;
 
  private:
+  using Position = std::optional<rdb::StreamPosition>;
+
+  Result<> open();
   void load_slice();
-  Result<std::optional<rdb::StreamPosition>> install_loaded();
+  Result<Position> finish_snapshot();
+  Result<Position> finish_log();
+  void describe_progress(Info& info, uint64_t loaded_bytes, uint64_t total_bytes) const;
 
   void save(Client& client, Call& call);
   void bgsave(Client& client, Call& call);
   void lastsave(Client& client, Call& call);
 
-  Disk disk_;
-  const Settings& settings_;
+  LogLoader::Parts parts_;
   Saver& saver_;
-  Install install_;
   io::Task task_;
   Done done_;
   std::unique_ptr<RdbFileLoad> file_;
+  std::unique_ptr<LogLoader> log_;
   int64_t load_start_time_ = 0;
   Micros load_started_at_ = 0;
   uint64_t keys_loaded_ = 0;

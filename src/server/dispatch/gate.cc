@@ -173,8 +173,13 @@ Verdict Gate::judge_as_replica(const Client& client, const Command& command, Nat
   return node_.handoff().running() && cannot_stay ? Verdict{.kind = Kind::kHold} : verdict;
 }
 
+void Gate::set_log_failure(std::string_view cause) {
+  log_error_ = cause.empty() ? "" : "MISCONF Errors writing to the AOF file: " + printable(cause);
+}
+
 std::string_view Gate::check_write(CommandFlags flags) const {
   if ((flags & kWrite) == 0) return {};
+  if (has_log_failure()) return log_error_;
   if (saver_.refuses_writes()) {
     return "MISCONF Writes are refused because the last snapshot could not be saved to disk "
            "(stop-writes-on-bgsave-error). The log has the cause.";

@@ -47,6 +47,9 @@ class Gate : Pinned {
 
   bool needs_auth(const Client& client) const { return access_.needs_auth(client); }
   void set_loading(bool loading) { loading_ = loading; }
+  // Writes are refused while the append-only file has a cause of failure.
+  void set_log_failure(std::string_view cause);
+  bool has_log_failure() const { return !log_error_.empty(); }
   void set_refiner(FlagRefiner& refiner) { refiner_ = &refiner; }
   // While a script is over its time, this is the answer to all but kAllowBusy. Otherwise empty.
   void set_busy_error(std::string_view error) { busy_error_ = error; }
@@ -84,6 +87,7 @@ class Gate : Pinned {
   const Authority& authority_;
   FlagRefiner* refiner_ = nullptr;
   std::string_view busy_error_;
+  std::string log_error_;
   bool loading_ = false;
 };
 

@@ -14,7 +14,7 @@ namespace baton {
 // none can lift or prolong another's.
 class Pauses : Pinned {
  public:
-  enum class Owner : uint8_t { kClientPause, kHandoff, kShutdown, kGroup };
+  enum class Owner : uint8_t { kClientPause, kHandoff, kShutdown, kGroup, kDisk };
   enum class Scope : uint8_t { kNothing, kWrites, kEverything };
 
   Pauses(io::Loop& loop, Clients& clients);
@@ -36,7 +36,7 @@ class Pauses : Pinned {
 
  private:
   Clients& clients_;
-  std::array<Scope, 4> scopes_{};
+  std::array<Scope, 5> scopes_{};
   Scope widest_ = Scope::kNothing;
   io::Timer timer_;
   Micros client_pause_end_ = 0;

@@ -22,8 +22,10 @@ void Replay::begin_stream(const std::shared_ptr<io::Connection>& connection, siz
 void Replay::end_stream() { clients_.remove(*std::exchange(client_, nullptr)); }
 
 bool Replay::ready() const {
-  return pauses_.scope_of(Pauses::Owner::kClientPause) == Pauses::Scope::kNothing &&
-         pauses_.scope_of(Pauses::Owner::kShutdown) == Pauses::Scope::kNothing;
+  using enum Pauses::Owner;
+  return std::ranges::all_of(std::array{kClientPause, kShutdown, kDisk}, [this](auto owner) {
+    return pauses_.scope_of(owner) == Pauses::Scope::kNothing;
+  });
 }
 
 void Replay::prepare(const RequestBatch& batch) {
