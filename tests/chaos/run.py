@@ -43,7 +43,7 @@ class Run:
         except Broken as broken:
             violations.append(Violation(broken.kind, now(), str(broken)))
         history = self._clients.history
-        violations += checker.check(history, final)
+        violations += self._watcher.violations + checker.check(history, final)
         timeline = self._timeline.render(history, violations)
         (self._job.folder / "timeline.txt").write_text(timeline)
         (self._job.folder / "history.txt").write_text("".join(f"{each}\n" for each in history))
@@ -118,6 +118,7 @@ class Run:
 
         if not eventually(lambda: not differences()):
             raise Broken(Kind.DIVERGED, differences())
+        self._watcher.note_agreement()
 
     def _read_everything(self) -> Operation:
         attempts: list[Operation] = []

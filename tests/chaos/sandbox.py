@@ -33,7 +33,7 @@ def obstacle() -> str:
 def perform(job: Job) -> Result | None:
     """Nothing if the harness itself failed, which it has then explained on standard error."""
     child = subprocess.run(_confined(sys.executable, "-m", "chaos.run"), input=pickle.dumps(job),
-                           stdout=subprocess.PIPE, start_new_session=True)
+                           stdout=subprocess.PIPE, process_group=0)
     result: Result | None = pickle.loads(child.stdout) if child.returncode == 0 else None
     return result
 

@@ -1,4 +1,4 @@
-"""A cluster that does not recover, or crashes, is reported."""
+"""A cluster that does not recover, crashes, or overwrites a replica is reported."""
 
 import unittest
 from types import SimpleNamespace
@@ -10,12 +10,17 @@ from chaos.violation import Broken, Kind
 from chaos.watcher import Watcher
 
 WHOLE = {"group_state": "stable", "group_store_status": "ok", "group_epoch": 2,
-         "group_eligible_replicas": 1, "master_failover_state": "no-failover", "role": "slave"}
+         "group_eligible_replicas": 1, "master_failover_state": "no-failover", "role": "slave",
+         "group_blocked_reason": ""}
 
 
 def node_saying(**fields):
     text = "\r\n".join(f"{name}:{value}" for name, value in (WHOLE | fields).items())
     return Mock(ask=lambda *_: text)
+
+
+def sample_once(watcher, node):
+    watcher.watch(node, Mock(wait=Mock(side_effect=[False, True])))
 
 
 def verdict(*nodes, crash=""):
@@ -26,7 +31,7 @@ def verdict(*nodes, crash=""):
 
     def after_one_sample(condition):
         for node in nodes:
-            watcher.watch(node, Mock(wait=Mock(side_effect=[False, True])))
+            sample_once(watcher, node)
         return condition()
 
     try:
@@ -58,3 +63,23 @@ class Recovery(unittest.TestCase):
 
     def test_a_crash(self):
         self.assertEqual(verdict(self.primary, node_saying(), crash="n2 ended"), Kind.CRASH)
+
+
+class Overwriting(unittest.TestCase):
+    def after_holding_five_keys(self, **fields):
+        before = {"run_id": "first", "loading": 0, "db0": "keys=5,expires=0"}
+        node = node_saying(**before)
+        watcher = Watcher(SimpleNamespace(nodes=[node]), Timeline())
+        watcher.note_agreement()
+        node.ask = node_saying(**before | fields).ask
+        sample_once(watcher, node)
+        return [violation.kind for violation in watcher.violations]
+
+    def test_a_node_may_grow(self):
+        self.assertEqual(self.after_holding_five_keys(db0="keys=6"), [])
+
+    def test_a_restarted_node_may_have_less(self):
+        self.assertEqual(self.after_holding_five_keys(db0="keys=4", run_id="second"), [])
+
+    def test_a_running_node_may_not(self):
+        self.assertEqual(self.after_holding_five_keys(db0="keys=4"), [Kind.OVERWRITTEN])

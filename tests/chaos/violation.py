@@ -14,6 +14,7 @@ class Kind(Enum):
     STALE = "stale read"
     TWO_PRIMARIES = "two primaries"
     DIVERGED = "replicas differ"
+    OVERWRITTEN = "replica overwritten"
     NO_RECOVERY = "no recovery"
     CRASH = "crash"
 

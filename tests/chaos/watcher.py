@@ -1,15 +1,16 @@
-"""Keeps asking each node what it is. That steers the faults; the checker does not rely on it."""
+"""Keeps asking each node how it is, to steer the faults and to see the cluster recover."""
 
 import re
 import threading
 from dataclasses import dataclass
+from typing import Self
 
 from chaos import resp
 from chaos.clock import PATIENCE, eventually, now
 from chaos.cluster import Cluster, Info
 from chaos.node import Node
 from chaos.timeline import Timeline
-from chaos.violation import Broken, Kind
+from chaos.violation import Broken, Kind, Violation
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,19 @@ class Sample:
     asked_at: float
     # Empty if it did not answer.
     info: Info
+
+    @classmethod
+    def of(cls, node: Node) -> Self:
+        return cls(now(), resp.info_fields(node.ask("INFO")))
+
+    @property
+    def keys(self) -> int:
+        return int(self.info.get("db0", "keys=0").split(",")[0].removeprefix("keys="))
+
+    def has_shrunk_since(self, earlier: "Sample") -> bool:
+        """No key is ever deleted, so only a restart or a resynchronization can do that."""
+        return (self.info.get("loading") == "0" and self.asked_at > earlier.asked_at
+                and self.info["run_id"] == earlier.info.get("run_id") and self.keys < earlier.keys)
 
     def __str__(self) -> str:
         if not self.info:
@@ -34,18 +48,30 @@ class Watcher:
         self._cluster = cluster
         self._timeline = timeline
         self._samples = {node: Sample(0, {}) for node in cluster.nodes}
+        self._agreed = dict(self._samples)
+        self.violations: list[Violation] = []
         # The node that most recently began to call itself primary.
         self.primary = cluster.nodes[0]
 
     def watch(self, node: Node, finished: threading.Event) -> None:
         while not finished.wait(0.25):
-            sample = Sample(now(), resp.info_fields(node.ask("INFO", "replication", "group")))
+            sample = Sample.of(node)
             before, self._samples[node] = self._samples[node], sample
             if str(sample) != str(before):
                 self._timeline.observe(f"{node.name} {sample}")
             if sample.info.get("role") == "master" and (before.info.get("role") != "master"
                                                         or self._claimants(0) == [node]):
                 self.primary = node
+            if sample.has_shrunk_since(agreed := self._agreed[node]):
+                self._agreed[node] = sample
+                self.violations.append(Violation(
+                    Kind.OVERWRITTEN, sample.asked_at,
+                    f"{node.name} has {sample.keys} keys, where all had {agreed.keys}"))
+
+    def note_agreement(self) -> None:
+        """All hold the same data now. None may lose it while it runs, even if others keep it."""
+        self._agreed = {node: Sample.of(node) for node in self._cluster.nodes}
+        self._timeline.observe(f"all hold the same {self._agreed[self.primary].keys} keys")
 
     def wait_for_primary(self, excluded: list[Node]) -> None:
         since = now()
