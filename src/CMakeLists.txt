@@ -23,6 +23,8 @@ baton_layer(store baton_config absl::btree absl::inlined_vector)
 baton_layer(persistence baton_store PkgConfig::lzf)
 baton_layer(replication baton_persistence)
 baton_layer(group baton_replication CURL::libcurl nlohmann_json::nlohmann_json)
+# When it optimizes, GCC 12 takes the empty comparator of a Record's std::set for uninitialized.
+target_compile_options(baton_group PRIVATE $<$<CONFIG:Release>:-Wno-maybe-uninitialized>)
 baton_layer(commands baton_replication)
 baton_layer(scripting baton_commands PkgConfig::luajit PkgConfig::msgpack ${CJSON_LIBRARY})
 baton_layer(server baton_group baton_scripting)

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "base/log.h"
+#include "base/sanitizer.h"
 #include "base/version.h"
 #include "commands/families.h"
 #include "server/acl/acl_commands.h"
@@ -30,14 +31,16 @@
 namespace baton {
 namespace {
 
-// Freeing every key first would only keep the operator waiting.
+// Freeing every key first would only keep the operator waiting. Static objects are not destroyed
+// either, since helper threads may still be using them.
 [[noreturn]] void exit_with(const Result<>& outcome) {
   if (outcome) {
     log::notice("Baton is now ready to exit, bye bye");
   } else {
     log::warning("Fatal: {}", outcome.message());
   }
-  std::exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
+  check_for_leaks();
+  std::quick_exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
 // Makes the components and introduces them to each other. It has no logic of its own, and no

@@ -49,11 +49,19 @@ std::string Server::name() const { return fmt::format("{} on port {}", path_of(p
 std::string Server::log() const { return earlier_log_ + (process_ ? process_->output() : ""); }
 
 Response Server::call(const Words& command) {
-  if (!client_ || !client_->silent()) {
+  const bool is_reused = client_ && client_->silent();
+  if (!is_reused) {
     client_ = std::make_unique<Client>(port());
     if (!password_.empty()) (*client_)("AUTH", password_);
   }
-  return client_->call(command);
+  try {
+    return client_->call(command);
+  } catch (const Disconnected&) {
+    // A node that steps down may close the connection under a poll. Asking again is harmless.
+    if (!is_reused || command[0] != "INFO") throw;
+    client_.reset();
+    return call(command);
+  }
 }
 
 std::string Server::run_cli(const Words& arguments) const {

@@ -74,8 +74,8 @@ std::string stream_id(const Record& record, Epoch epoch) {
 }
 
 std::optional<Position> position_in(const Record& record, std::string_view stream, int64_t offset) {
-  if (stream == record.origin && !record.terms.empty() && record.terms.front().parent == 0 &&
-      offset <= record.terms.front().start) {
+  if (!stream.empty() && stream == record.origin && !record.terms.empty() &&
+      record.terms.front().parent == 0 && offset <= record.terms.front().start) {
     return Position{.offset = offset};
   }
   Position position{.offset = offset};

@@ -34,7 +34,8 @@ class Release : Pinned {
 
   // Call before each write to the client. `fresh_from` is where its output ended the last time.
   void review(Client& client, uint64_t fresh_from) {
-    if (any_barrier_ || !waiting_.empty()) hold_or_release(client, fresh_from);
+    if (any_barrier_ || !waiting_.empty()) return hold_or_release(client, fresh_from);
+    client.saw_data = false;
   }
   void forget(Client& client) { waiting_.erase(&client); }
 

@@ -128,7 +128,7 @@ TEST_CASE("a renamed command answers to its new name alone, and keeps its own in
 
 TEST_CASE("replicas get a renamed command under its real name, whatever they call it") {
   const Words renames = {"rename-command DEL \"\"", "rename-command APPEND del",
-                         "rename-command XGROUP group", "rename-command PUBLISH tell"};
+                         "rename-command XGROUP team", "rename-command PUBLISH tell"};
   Server primary(renames);
   Server alike(renames);
   Server stock(kRedis);
@@ -138,7 +138,7 @@ TEST_CASE("replicas get a renamed command under its real name, whatever they cal
   listener("SUBSCRIBE", "c");
 
   CHECK(primary("DEL", "k", "abc") == 3);
-  primary.must("GROUP", "CREATE", "stream", "g", "$", "MKSTREAM");
+  primary.must("TEAM", "CREATE", "stream", "g", "$", "MKSTREAM");
   primary.must("TELL", "c", "news");
   // Its expiry is logged as DEL.
   primary.must("SET", "brief", 1, "PX", 1);
