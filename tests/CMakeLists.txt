@@ -28,5 +28,6 @@ endfunction()
 
 add_subdirectory(support)
 add_subdirectory(unit)
+add_subdirectory(faulty_disk)
 add_subdirectory(integration)
 add_subdirectory(reference)

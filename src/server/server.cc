@@ -269,6 +269,8 @@ rdb::Metadata Server::metadata() const {
 }
 
 void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
+  // The commands of the log belong to an earlier run.
+  if (settings_.appendonly) stats_.reset();
   node_.start(position);
   append_only_.start();
   membership_.start();

@@ -1,6 +1,6 @@
 baton_tests(integration test_support)
 
-foreach(program baton-server batonctl)
+foreach(program baton-server batonctl faulty-disk-server)
   if(TARGET ${program})
     add_dependencies(integration-tests ${program})
   endif()

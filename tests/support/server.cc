@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <cstdlib>
 
 #include "base/text.h"
 #include "support/failure.h"
@@ -20,7 +21,9 @@ std::string tail(const std::string& log) {
 }  // namespace
 
 std::string path_of(Program program) {
-  return program == kBaton ? built_program("baton-server") : "redis-server";
+  if (program == kRedis) return "redis-server";
+  const char* stand_in = std::getenv("BATON_SERVER");  // NOLINT(concurrency-mt-unsafe)
+  return stand_in == nullptr ? built_program("baton-server") : stand_in;
 }
 
 Server::Server(Program program, const Words& directives) : program_(program) {
