@@ -11,6 +11,7 @@ pkg_check_modules(uv REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 pkg_check_modules(luajit REQUIRED IMPORTED_TARGET luajit)
 pkg_check_modules(msgpack REQUIRED IMPORTED_TARGET msgpack)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 # Its pkg-config file would bring in another Lua.
 find_library(CJSON_LIBRARY lua5.1-cjson REQUIRED)
 
@@ -27,7 +28,7 @@ baton_layer(group baton_replication CURL::libcurl nlohmann_json::nlohmann_json)
 target_compile_options(baton_group PRIVATE $<$<CONFIG:Release>:-Wno-maybe-uninitialized>)
 baton_layer(commands baton_replication)
 baton_layer(scripting baton_commands PkgConfig::luajit PkgConfig::msgpack ${CJSON_LIBRARY})
-baton_layer(server baton_group baton_scripting)
+baton_layer(server baton_group baton_scripting PkgConfig::systemd)
 
 add_executable(baton-server server/main.cc)
 target_link_libraries(baton-server PRIVATE baton_server)

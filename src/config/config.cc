@@ -44,6 +44,11 @@ void Config::after_change(std::initializer_list<std::string_view> names,
   sequels_.emplace_back(settings_named(names), std::move(action));
 }
 
+void Config::ignore(std::string_view name) {
+  const auto [known, is_new] = running_.ignored.insert(to_lower(name));
+  if (is_new) log::notice("{}", describe_ignored({*known}));
+}
+
 Result<> Config::set(std::span<const Change> changes) {
   Settings other = settings_;
   std::vector<const Setting*> changed;

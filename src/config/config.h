@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "base/pinned.h"
+#include "config/configuration.h"
 #include "config/setting.h"
-#include "config/settings.h"
 
 namespace baton {
 
@@ -22,15 +22,17 @@ class Config : Pinned {
   };
   using Reaction = std::function<Result<>()>;
 
-  Config(Settings settings, std::string file)
-      : settings_(std::move(settings)), file_(std::move(file)) {}
+  explicit Config(Configuration configuration) : running_(std::move(configuration)) {}
 
   // The reference stays valid, and follows changes.
   const Settings& settings() const { return settings_; }
   // For state that commands other than CONFIG SET change, such as the role.
   Settings& edit() { return settings_; }
   // The absolute path of the file that the server started with, or empty.
-  const std::string& file() const { return file_; }
+  const std::string& file() const { return running_.file; }
+  const Configuration& running() const { return running_; }
+  // Names a directive that has no effect in the log, unless it has been named before.
+  void ignore(std::string_view name);
 
   // A name may be a pattern. If a reaction fails, the old values are restored and the reactions run
   // again.
@@ -46,8 +48,8 @@ class Config : Pinned {
     Reaction react;
   };
 
-  Settings settings_;
-  std::string file_;
+  Configuration running_;
+  Settings& settings_ = running_.settings;
   std::vector<Subscription> subscriptions_;
   std::vector<std::pair<std::vector<const Setting*>, std::function<void()>>> sequels_;
 };

@@ -22,6 +22,7 @@
 #include "server/group/authority.h"
 #include "server/group/group_commands.h"
 #include "server/listeners.h"
+#include "server/process/service.h"
 #include "server/roles/demotion.h"
 #include "server/roles/role_commands.h"
 #include "server/roles/waits.h"
@@ -33,12 +34,13 @@ namespace {
 
 // Freeing every key first would only keep the operator waiting. Static objects are not destroyed
 // either, since helper threads may still be using them.
-[[noreturn]] void exit_with(const Result<>& outcome) {
+[[noreturn]] void exit_with(Service& service, const Result<>& outcome) {
   if (outcome) {
     log::notice("Baton is now ready to exit, bye bye");
   } else {
     log::warning("Fatal: {}", outcome.message());
   }
+  service.on_exit(outcome);
   check_for_leaks();
   std::quick_exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
 }
@@ -47,8 +49,8 @@ namespace {
 // component knows of it.
 class Server : Pinned {
  public:
-  Server(Settings settings, std::string config_file, io::FileSystem& files)
-      : config_(std::move(settings), std::move(config_file)), disk_{files, disk_thread_} {
+  Server(Configuration configuration, Service& service, io::FileSystem& files)
+      : config_(std::move(configuration)), service_(service), disk_{files, disk_thread_} {
     keyspace_.set_observer(key_events_);
     add_commands();
     add_info();
@@ -56,6 +58,7 @@ class Server : Pinned {
     add_reactions();
   }
 
+  Result<> check();
   Result<> run();
 
  private:
@@ -64,12 +67,14 @@ class Server : Pinned {
   void add_resets();
   void add_reactions();
   Result<> enter_directory();
+  Result<> prepare();
   void close();
   Result<> install(rdb::Loaded loaded);
   rdb::Metadata metadata() const;
   void on_loaded(const std::optional<rdb::StreamPosition>& position);
 
   Config config_;
+  Service& service_;
   const Settings& settings_ = config_.settings();
   io::Loop loop_;
   io::Network network_{loop_};
@@ -138,14 +143,14 @@ class Server : Pinned {
   SessionCommands session_commands_{settings_, clients_, access_};
   AclCommands acl_commands_{{settings_, table_, users_, access_.log(), clients_, pubsub_}};
   ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_, tracking_, users_};
-  ConfigCommands config_commands_{config_};
+  ConfigCommands config_commands_{config_, users_};
   DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
   InfoCommand info_;
   Vitals vitals_{loop_, config_};
   Shutdown shutdown_{{loop_, settings_, node_, saver_, append_only_, clients_, pauses_, blocking_,
                       forwarder_, gate_, [this] {
                         close();
-                        exit_with({});
+                        exit_with(service_, {});
                       }}};
   Certificates certificates_{settings_, network_};
   Discovery discovery_{network_, settings_, certificates_, membership_};
@@ -182,6 +187,7 @@ void Server::add_commands() {
 void Server::add_info() {
   using enum InfoCommand::Section;
   info_.add(kServer, [this](Info& info) { vitals_.describe_server(info); });
+  info_.add(kServer, [this](Info& info) { service_.describe(info); });
   info_.add(kClients, [this](Info& info) { clients_.describe(info); });
   info_.add(kClients, [this](Info& info) { blocking_.describe(info); });
   info_.add(kClients, [this](Info& info) { tracking_.describe_clients(info); });
@@ -278,6 +284,21 @@ void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
   gate_.set_loading(false);
   shutdown_.mark_loaded();
   log::notice("Ready to accept connections");
+  service_.on_ready();
+}
+
+Result<> Server::prepare() {
+  if (settings_.group_name.empty() != settings_.group_store.empty()) {
+    return fail("group-name and group-store must be given together");
+  }
+  Result<> outcome = rename_commands(table_, settings_.rename_command);
+  if (outcome) outcome = users_.start();
+  return outcome ? certificates_.load() : outcome;
+}
+
+Result<> Server::check() {
+  const auto entered = enter_directory();
+  return entered ? prepare() : entered;
 }
 
 Result<> Server::run() {
@@ -287,18 +308,17 @@ Result<> Server::run() {
     return fail("cannot open logfile '{}': {}", settings_.logfile, error_text(errno));
   }
   log::notice("Baton {} is starting on port {}", baton_version(), settings_.main_port());
-  Result<> outcome = rename_commands(table_, settings_.rename_command);
-  if (outcome) outcome = storage_.claim();
-  if (outcome) outcome = users_.start();
-  if (outcome) outcome = certificates_.load();
-  if (outcome && settings_.group_name.empty() != settings_.group_store.empty()) {
-    outcome = fail("group-name and group-store must be given together");
+  if (const auto& ignored = config_.running().ignored; !ignored.empty()) {
+    log::notice("{}", describe_ignored(ignored));
   }
+  Result<> outcome = prepare();
+  if (outcome) outcome = storage_.claim();
   if (outcome) outcome = discovery_.open();
   if (outcome) outcome = membership_.enter();
   if (outcome) outcome = listeners_.open();
   if (!outcome) return outcome;
   certificates_.apply();
+  service_.on_listening();
 
   gate_.set_loading(true);
   storage_.load([&](const Result<std::optional<rdb::StreamPosition>>& position) {
@@ -321,9 +341,16 @@ void Server::close() {
 
 }  // namespace
 
-void run_server(Settings settings, std::string config_file, io::FileSystem& files) {
-  Server server(std::move(settings), std::move(config_file), files);
-  exit_with(server.run());
+void run_server(Configuration configuration, io::FileSystem& files) {
+  Service service(configuration.settings);
+  if (const auto begun = service.begin(); !begun) exit_with(service, begun);
+  Server server(std::move(configuration), service, files);
+  exit_with(service, server.run());
+}
+
+Result<> check_server(Configuration configuration) {
+  Service service(configuration.settings);
+  return Server(std::move(configuration), service, io::real_file_system()).check();
 }
 
 }  // namespace baton

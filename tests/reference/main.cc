@@ -19,6 +19,7 @@ struct Page {
 
 constexpr std::array kPages = {
     Page{.path = "docs/commands.md", .generate = commands_page},
+    Page{.path = "docs/configuration.md", .generate = configuration_page},
 };
 
 // Returns whether every page is now up to date.

@@ -6,5 +6,6 @@
 namespace baton::test {
 
 std::string commands_page();
+std::string configuration_page();
 
 }  // namespace baton::test

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "base/check.h"
+#include "base/encoding.h"
 #include "base/text.h"
 #include "persistence/draft_file.h"
 
@@ -75,11 +76,13 @@ bool Users::remove(std::string_view name) {
 void Users::apply_requirepass() { give_requirepass(*users_.find(kDefaultName)->second); }
 
 Result<> Users::load() {
-  const auto text = io::read_whole_file(files_, settings_.aclfile, kLargestFile);
-  if (!text) return text.failure();
+  const auto bytes = io::read_whole_file(files_, settings_.aclfile, kLargestFile);
+  if (!bytes) return bytes.failure();
+  const auto text = decode_text(*bytes);
+  if (!text) return fail("cannot read {}: {}", settings_.aclfile, text.message());
   Drafts drafts;
   size_t number = 0;
-  for (const std::string_view line : split(*text, '\n')) {
+  for (const std::string_view line : split_lines(*text)) {
     ++number;
     const auto words = split_rules(line);
     if (words.empty() || words[0].starts_with('#')) continue;
@@ -104,6 +107,26 @@ Result<> Users::save() const {
                   missing);
   for (const auto& [name, user] : users_) draft.append(user->describe() + '\n');
   return draft.publish(path);
+}
+
+std::map<std::string, std::vector<std::string>> Users::declarations() const {
+  std::map<std::string, std::vector<std::string>> declarations;
+  if (!settings_.aclfile.empty()) return declarations;
+  const std::string implied = make_default().describe();
+  for (const auto& [name, user] : users_) {
+    const std::string line = user->describe();
+    const auto words = split_rules(line);
+    if (line != implied) declarations[name].assign(words.begin() + 1, words.end());
+  }
+  return declarations;
+}
+
+bool Users::is_current(const std::vector<std::string>& declaration) const {
+  Drafts drafts;
+  const std::vector<std::string_view> words(declaration.begin(), declaration.end());
+  if (!settings_.aclfile.empty() || !declare(words, drafts)) return false;
+  const auto current = find(words[0]);
+  return current && current->describe() == drafts.begin()->second.describe();
 }
 
 Selector Users::blank_selector() const {

@@ -43,6 +43,12 @@ class Users : Pinned {
   Result<> load();
   Result<> save() const;
 
+  // By name, the values of the `user` directives that would give these users. There are none with
+  // an `aclfile`, nor for a default user that `requirepass` is enough to give.
+  std::map<std::string, std::vector<std::string>> declarations() const;
+  // Whether a `user` directive with these values gives that user as it is now.
+  bool is_current(const std::vector<std::string>& declaration) const;
+
  private:
   using Drafts = std::map<std::string, User, std::less<>>;
 

@@ -28,6 +28,27 @@ TEST_CASE("CONFIG: a bad SET gets Redis's error and changes nothing") {
   }
 }
 
+TEST_CASE(
+    "CONFIG: a directive with no effect is accepted, named once, and never shown as in force") {
+  Server server({"hz 50", "HZ 60", "io-threads 4", "cluster-enabled no"});
+  CHECK(server.logged("no effect in Baton: hz io-threads\n"));
+  CHECK(server("CONFIG", "SET", "hz", 70, "activedefrag", "yes", "timeout", 500) == "OK");
+  CHECK(server("CONFIG", "SET", "ActiveDefrag", "yes") == "OK");
+  const std::string log = server.log();
+  CHECK(occurrences(log, " hz") == 1);
+  CHECK(contains(log, "no effect in Baton: activedefrag\n"));
+  CHECK(occurrences(log, "activedefrag") == 1);
+  CHECK(server.config("timeout") == "500");
+  CHECK(server("CONFIG", "GET", "hz") == list());
+  CHECK(server.config("io-threads") == "1");
+  CHECK(server.config("activedefrag") == "no");
+
+  CHECK(server("CONFIG", "SET", "timeout", 1, "cluster-enabled", "yes") ==
+        containing("no cluster mode"));
+  CHECK(server.config("timeout") == "500");
+  CHECK(server.config("cluster-enabled") == "no");
+}
+
 TEST_CASE("CONFIG: the port can move, and stays where it is if the new one is taken") {
   Server server;
   const Listener taken;
@@ -38,6 +59,15 @@ TEST_CASE("CONFIG: the port can move, and stays where it is if the new one is ta
   CHECK(server("CONFIG", "SET", "port", next.number()) == "OK");
   CHECK(Client(next.number()).info_number("tcp_port") == next.number());
   CHECK_THROWS_AS(Client(server.port()), Disconnected);
+}
+
+TEST_CASE("CONFIG: when one change fails as it is applied, those before it are undone") {
+  Server server({"enable-protected-configs yes"});
+  const Port next;
+  CHECK(server("CONFIG", "SET", "port", next.number(), "requirepass", "secret", "dir",
+               server.dir() / "missing") == containing("cannot enter dir"));
+  CHECK(Client(server).config("dir") == server.dir().path());
+  CHECK_THROWS_AS(Client(next.number()), Disconnected);
 }
 
 TEST_CASE("CONFIG: replicaof follows the role") {
