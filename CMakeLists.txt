@@ -8,6 +8,7 @@ include(cmake/toolchain.cmake)
 include(cmake/layers.cmake)
 
 add_subdirectory(src)
+include(cmake/packaging.cmake)
 
 if(BATON_TESTS)
   enable_testing()
