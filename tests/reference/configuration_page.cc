@@ -25,7 +25,7 @@ or [is refused](#refused-directives). An unknown one stops start-up, with its li
 | Subject | Rule |
 | --- | --- |
 | Lines | A name and its values. Later lines override earlier ones, except that `save` lines add up. |
-| Spelling | Names, keywords and units are read in any case. UTF-8 and UTF-16, byte-order marks, CRLF and tabs all work. |
+| Spelling | Names, keywords and units are read in any case. UTF-8 and UTF-16, byte-order marks, CRLF and tabs all work. In any other encoding a value keeps its bytes. |
 | Quotes | `"..."` takes `\n`, `\"` and `\xff`. `'...'` takes only `\'`. |
 | Comments | A word that starts with `#` begins one, unless it is quoted, is a directive's first value, or is a password's hash in a `user` line. |
 | Sizes | `k`, `m` and `g` are powers of 1000; `kb`, `mb` and `gb` are powers of 1024. |
