@@ -43,7 +43,7 @@ void fields(auto& f, Report::State& v) {
   f("version", v.version)("epoch", v.epoch)("leading", v.leading)("serving", v.serving);
   f("all_caught_up", v.all_caught_up)("lost_primary", v.lost_primary)("frozen", v.frozen);
   f("unbound", v.unbound)("intact", v.intact)("settled", v.settled)("unsound", v.unsound);
-  f("can_lead", v.can_lead)("disk_ok", v.disk_ok)("priority", v.priority);
+  f("has_data", v.has_data)("can_lead", v.can_lead)("disk_ok", v.disk_ok)("priority", v.priority);
 }
 void fields(auto& f, Report::Heartbeat& v) {
   f("sent_at", v.sent_at)("promise", v.promise)("heard", v.heard);
@@ -135,6 +135,10 @@ bool is_id(std::string_view text) {
          text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
 }
 
+bool is_well_formed(const MemberInfo& member) {
+  return is_id(member.id) && is_one_word(member.address.host);
+}
+
 Result<> check(const Record& record) {
   if (!is_id(record.group_id) || record.group_id.size() != 40)
     return fail("its group id is malformed");
@@ -147,11 +151,12 @@ Result<> check(const Record& record) {
     return fail("it has too many members");
   }
   for (const MemberInfo& member : record.members) {
-    if (!is_id(member.id) || record.find(member.id) != &member ||
-        !is_one_word(member.address.host)) {
+    if (!is_well_formed(member) || record.find(member.id) != &member) {
       return fail("a member is malformed, or is listed twice");
     }
   }
+  if (!std::ranges::all_of(record.removed, is_well_formed))
+    return fail("a removed member is malformed");
   if (record.find(record.primary) == nullptr) return fail("its primary is not a member");
   const GroupPolicy& policy = record.policy;
   if (policy.group_failover_timeout < GroupPolicy::kShortestTimeout ||

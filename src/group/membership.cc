@@ -114,7 +114,7 @@ Local Membership::observe() const {
           .offset = node.stream().end(),
           .has_data = parts_.keyspace.key_count() > 0,
           .settled = disk.safe_offset >= node.stream().end(),
-          .unsound = !node.link().divergence().empty() || node.link().is_loading(),
+          .unsound = !node.link().divergence().empty(),
           .priority = settings_.replica_priority,
           .disk_ok = disk.ok};
 }
@@ -127,13 +127,9 @@ void Membership::take_role(const Role& role) {
   switch (role.kind) {
     case Role::Kind::kDetached:
       return node.detach(role.source.empty() ? std::nullopt : std::optional(role.address));
-    case Role::Kind::kFollowing: {
-      const Member::Identity& self = member_->identity();
-      const Ticket ticket{record()->group_id, role.epoch, role.source, self.self.id,
-                          self.incarnation};
-      return node.follow_member(role.address, ticket.text(),
+    case Role::Kind::kFollowing:
+      return node.follow_member(role.address, member_->ticket_for(role).text(),
                                 [this] { return parts_.disk().safe_offset; });
-    }
     case Role::Kind::kLeading:
       committed_ = advanced_to_ = -1;
       node.lead(stream_id(*record(), role.epoch));
@@ -269,12 +265,8 @@ bool Membership::has_lease() const {
 
 Result<> Membership::check_ticket(std::string_view text) const {
   const auto ticket = Ticket::parse(text);
-  if (!member_ || !ticket || record() == nullptr || ticket->group_id != record()->group_id) {
-    return fail("this node is not in that group");
-  }
-  if (ticket->source != member_->identity().self.id) return fail("this node is another member");
-  if (ticket->epoch != role_.epoch) return fail("this node is in epoch {}", role_.epoch);
-  return {};
+  if (!member_ || !ticket) return fail("this node is not in that group");
+  return member_->admit(*ticket);
 }
 
 Result<> Membership::check_successor(std::string_view text) const {
@@ -289,7 +281,7 @@ Result<> Membership::check_successor(std::string_view text) const {
   const Reports peers = member_->peers();
   if (const auto report = peers.find(ticket->member);
       report != peers.end() && report->second.state.unsound) {
-    return fail("FAILOVER target replica is loading, or could not apply a command.");
+    return fail("FAILOVER target replica could not apply a command.");
   }
   return {};
 }

@@ -62,7 +62,7 @@ class Membership final : private Arbiter, Pinned {
   // Up to the moment. Only during its term.
   Offset committed();
 
-  Result<> receive(std::string_view report);
+  Result<> receive(std::string_view text);
   void edit(Member::Edit edit, Member::Done done);
   void force_promotion(Member::Done done);
   // Call when the disk's safe offset has moved.
@@ -72,8 +72,8 @@ class Membership final : private Arbiter, Pinned {
 
  private:
   bool has_lease() const override;
-  Result<> check_ticket(std::string_view ticket) const override;
-  Result<> check_successor(std::string_view ticket) const override;
+  Result<> check_ticket(std::string_view text) const override;
+  Result<> check_successor(std::string_view text) const override;
   bool all_committed() override {
     return leader() != nullptr && committed() >= parts_.node.stream().end();
   }

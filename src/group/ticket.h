@@ -15,8 +15,10 @@ struct Ticket {
 
   std::string group_id;
   Epoch epoch = 0;
-  // Whom it means to follow: an address may belong to another by now.
+  // Whom it means to follow, and which run: an address may belong to another by now, and a member
+  // that has restarted may have lost its data.
   MemberId source;
+  Incarnation source_incarnation = 0;
   MemberId member;
   Incarnation incarnation = 0;
 };

@@ -10,6 +10,11 @@
 namespace baton::group {
 namespace {
 
+bool primary_has_restarted(const Record& record, const Reports& reports) {
+  const auto found = reports.find(record.primary);
+  return found != reports.end() && has_restarted(record, found->second);
+}
+
 Reports witnesses_of(const Record& record, const Reports& reports) {
   const bool all_have_lost_it = primary_has_restarted(record, reports);
   Reports witnesses = reports;
@@ -22,13 +27,11 @@ Reports witnesses_of(const Record& record, const Reports& reports) {
 
 // An eligible replica vouches for what it acknowledged, and for the end of the lease. A primary
 // that is itself a witness has no lease to wait out.
-size_t count_vouchers(const Record& record, const Reports& witnesses,
-                      const Safeguards& safeguards) {
-  const bool lease_is_over =
-      !record.electing || witnesses.contains(record.primary) || !safeguards.lease;
+size_t count_vouchers(const Record& record, const Reports& witnesses) {
+  const bool lease_is_over = !record.electing || witnesses.contains(record.primary);
   return static_cast<size_t>(std::ranges::count_if(witnesses, [&](const auto& entry) {
     const Report::State& state = entry.second.state;
-    return record.roster.eligible.contains(entry.first) && (state.intact || !safeguards.restart) &&
+    return record.roster.eligible.contains(entry.first) && state.intact &&
            (state.unbound || lease_is_over);
   }));
 }
@@ -49,7 +52,7 @@ std::string describe_absent(const Record& record, const std::set<MemberId>& hold
                             const Reports& witnesses) {
   std::vector<std::string> absent;
   for (const MemberId& id : holders) {
-    const MemberInfo* member = record.find(id);
+    const MemberInfo* member = record.find_even_removed(id);
     if (!witnesses.contains(id)) absent.push_back(member == nullptr ? id : member->address.text());
   }
   return join(absent, " ");
@@ -59,7 +62,8 @@ void choose(const Record& record, Finding& finding) {
   const auto merit = [&](const Report& report) {
     const bool still_the_primary =
         report.from == record.primary && report.incarnation == record.incarnation;
-    return std::tuple(record.rank(report.position), still_the_primary, -report.state.priority);
+    return std::tuple(record.rank(report.position), report.state.has_data, still_the_primary,
+                      -report.state.priority);
   };
   const Report* furthest = nullptr;
   const Report* candidate = nullptr;
@@ -76,23 +80,25 @@ void choose(const Record& record, Finding& finding) {
 
 }  // namespace
 
-bool primary_has_restarted(const Record& record, const Reports& reports) {
-  const auto found = reports.find(record.primary);
-  return found != reports.end() && found->second.incarnation != record.incarnation;
+// A frozen report that arrives after the election may be from an earlier process.
+bool has_restarted(const Record& record, const Report& primary) {
+  return primary.incarnation != record.incarnation && primary.state.frozen == record.electing;
 }
 
-Finding examine(const Record& record, const Reports& reports, const Safeguards& safeguards) {
+Finding examine(const Record& record, const Reports& reports) {
   Finding finding{.witnesses = witnesses_of(record, reports)};
   const Reports& witnesses = finding.witnesses;
   choose(record, finding);
   if (witnesses.empty()) return finding;
 
-  const size_t vouchers = count_vouchers(record, witnesses, safeguards);
-  const size_t needed = safeguards.quorum ? record.roster.failover_quorum() : 1;
+  const size_t vouchers = count_vouchers(record, witnesses);
+  const size_t needed = record.roster.failover_quorum();
   // A primary that has stepped down holds everything. Alone, though, it could commit nothing, and
   // would only keep the others from electing one of themselves.
+  const bool primary_stepped_down =
+      witnesses.contains(record.primary) && !primary_has_restarted(record, witnesses);
   const bool primary_vouches =
-      witnesses.contains(record.primary) && !primary_has_restarted(record, witnesses) &&
+      primary_stepped_down &&
       witnesses.size() > std::min(record.roster.acks, record.members.size() - 1);
   const auto holders =
       possible_holders(record, record.rank(witnesses.at(finding.furthest).position));
@@ -100,18 +106,22 @@ Finding examine(const Record& record, const Reports& reports, const Safeguards& 
 
   const bool vouched_for = vouchers >= needed || primary_vouches;
   finding.safe = vouched_for || absent.empty();
-  finding.possible_loss = !vouched_for;
+  finding.possible_loss = !primary_stepped_down && (!vouched_for || record.roster.acks == 0);
+  const bool all_are_here = std::ranges::all_of(
+      record.members, [&](const MemberInfo& member) { return witnesses.contains(member.id); });
+  const auto candidate = witnesses.find(finding.candidate);
+  const bool candidate_is_intact = candidate != witnesses.end() && candidate->second.state.intact;
+  finding.may_be_bettered =
+      finding.possible_loss && !all_are_here && !(vouched_for && candidate_is_intact);
   if (!finding.safe) {
     finding.obstacle = fmt::format(
         "no quorum: {} of the {} eligible replicas can vouch for the acknowledged writes and {} "
-        "must. "
-        "Bring back {} or accept possible loss with GROUP PROMOTE FORCE",
+        "must. Bring back {} or accept possible loss with GROUP PROMOTE FORCE",
         vouchers, record.roster.eligible.size(), needed, absent);
   } else if (finding.candidate.empty()) {
     finding.obstacle =
         "no candidate: no member that reaches the store has a replica-priority above 0. Raise one "
-        "or "
-        "use GROUP PROMOTE FORCE";
+        "or use GROUP PROMOTE FORCE";
   }
   return finding;
 }

@@ -11,18 +11,13 @@ namespace baton::group {
 // The recent reports of the record's epoch, a member's own among them.
 using Reports = std::map<MemberId, Report>;
 
-// Rules that the simulation turns off, to show that it would notice their absence.
-struct Safeguards {
-  bool lease = true;
-  bool quorum = true;
-  bool restart = true;
-};
-
 struct Finding {
   // The old primary can acknowledge nothing more, and the furthest of the witnesses has all that
   // it did acknowledge; or else waiting would gain nothing, and there is `possible_loss`.
   bool safe = false;
   bool possible_loss = false;
+  // The choice rests on members that have restarted, and one that has not been heard may have more.
+  bool may_be_bettered = false;
   // Otherwise, why not, and what would help.
   std::string obstacle;
 
@@ -35,9 +30,9 @@ struct Finding {
 
 // During an election the witnesses are the members that have frozen. Before one they are those that
 // have lost the primary, and the finding says whether to begin.
-Finding examine(const Record& record, const Reports& reports, const Safeguards& safeguards);
+Finding examine(const Record& record, const Reports& reports);
 
-// Whether the recorded primary's process has been replaced by another.
-bool primary_has_restarted(const Record& record, const Reports& reports);
+// Whether this report of the recorded primary comes from a later process than the one that led.
+bool has_restarted(const Record& record, const Report& primary);
 
 }  // namespace baton::group

@@ -126,7 +126,7 @@ std::optional<Incarnation> Leader::holder_of(const MemberId& member, int64_t off
 Roster Leader::ideal_roster(const Record& record, Micros now) const {
   const size_t wanted_acks = record.policy.group_sync_replicas;
   // One that the lease rests on is given up before the lease runs out.
-  const Micros patience = lease_end() - now < timeout_ / 4 ? timeout_ / 4 * 3 : timeout_;
+  const Micros patience = lease_end() < now + (timeout_ / 4) ? timeout_ / 4 * 3 : timeout_;
   const bool is_new_term = now - began_at_ < patience;
   const MemberInfo* self = record.find(record.primary);
   std::set<MemberId> fit;

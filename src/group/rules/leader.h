@@ -30,8 +30,6 @@ class Leader {
   Micros lease_end() const;
   // Whether enough replicas are there for a new write to commit.
   bool can_commit(Micros now) const;
-  // Whether the data that it began with is committed, and so may be read.
-  bool is_established() const { return committed_ >= start_; }
   // Heard from, linked and not far behind.
   bool is_healthy(const MemberId& member, Micros now) const;
   // The run of the replica that has acknowledged `offset`, if one has.

@@ -4,11 +4,8 @@
 
 namespace baton::group {
 
-Member::Member(Identity identity, Micros now, Safeguards safeguards)
-    : identity_(std::move(identity)),
-      safeguards_(safeguards),
-      local_{.now = now},
-      next_read_at_(now) {}
+Member::Member(Identity identity, Micros now)
+    : identity_(std::move(identity)), local_{.now = now}, next_read_at_(now) {}
 
 Micros Member::timeout() const {
   return (record_ ? record_->policy : identity_.policy).group_failover_timeout * kMillisecond;
@@ -114,7 +111,7 @@ void Member::observe(const Local& local) {
   local_ = local;
   if (!record_) return;
 
-  const auto position = position_in(*record_, local.stream, local.offset);
+  const auto position = position_in(*record_, stream_name(), local.offset);
   position_ = position.value_or(Position{});
   foreign_ = !position && local.has_data && !is_primary();
   if (intact_at_ && position_.epoch == intact_at_->epoch && position_.offset >= intact_at_->offset)
@@ -122,15 +119,21 @@ void Member::observe(const Local& local) {
   if (leader_ && local.role.kind == Role::Kind::kLeading) leader_->advance(local.offset, local.now);
 
   finding_ = {};
-  if (record_->electing || has_lost_primary()) finding_ = examine(*record_, reports(), safeguards_);
+  if (record_->electing || has_lost_primary()) finding_ = examine(*record_, reports());
+}
+
+// Data that has no place in any stream is like no other member's.
+std::string_view Member::stream_name() const {
+  return local_.stream.empty() ? identity_.self.id : local_.stream;
 }
 
 bool Member::is_primary() const {
   return record_ && !record_->electing && record_->primary == identity_.self.id &&
-         (record_->incarnation == identity_.incarnation || !safeguards_.restart);
+         record_->incarnation == identity_.incarnation;
 }
 
-// A removed member serves on for as long as the primary still counts on it.
+// A removed member is told nothing more, but acknowledges and vouches for as long as it is
+// eligible.
 bool Member::is_outsider() const {
   const MemberId& self = identity_.self.id;
   return !record_ || (record_->find(self) == nullptr && !record_->roster.eligible.contains(self));
@@ -139,8 +142,12 @@ bool Member::is_outsider() const {
 // The last heartbeat may have left an interval before the primary fell silent.
 bool Member::has_lost_primary() const {
   if (!record_ || record_->electing || is_primary()) return false;
-  if (record_->primary == identity_.self.id || primary_has_restarted(*record_, peers()))
+  if (record_->primary == identity_.self.id) return true;
+  const auto heard = heard_.find(record_->primary);
+  if (heard != heard_.end() && is_recent(heard->second) &&
+      has_restarted(*record_, heard->second.report)) {
     return true;
+  }
   return !just_woke() && local_.now - primary_heard_at_ > timeout() + interval();
 }
 
@@ -158,20 +165,42 @@ Role Member::choose_role() const {
     role.source = finding_.furthest;
     follows = true;
   }
-  const MemberInfo* source = record_->find(role.source);
+  const MemberInfo* source = record_->find_even_removed(role.source);
   if (source == nullptr || role.source == self) return {.epoch = record_->epoch};
   role.address = source->address;
-  if (follows && !foreign_ && !is_outsider()) role.kind = Role::Kind::kFollowing;
+  if (!follows || foreign_ || is_outsider()) return role;
+  role.kind = Role::Kind::kFollowing;
+  role.source_incarnation =
+      record_->electing ? finding_.witnesses.at(role.source).incarnation : record_->incarnation;
   return role;
+}
+
+Ticket Member::ticket_for(const Role& role) const {
+  return {.group_id = identity_.known_group,
+          .epoch = role.epoch,
+          .source = role.source,
+          .source_incarnation = role.source_incarnation,
+          .member = identity_.self.id,
+          .incarnation = identity_.incarnation};
+}
+
+Result<> Member::admit(const Ticket& ticket) const {
+  if (!record_ || ticket.group_id != record_->group_id)
+    return fail("this node is not in that group");
+  if (ticket.source != identity_.self.id) return fail("this node is another member");
+  if (ticket.source_incarnation != identity_.incarnation) return fail("this node has restarted");
+  if (ticket.epoch != local_.role.epoch) return fail("this node is in epoch {}", local_.role.epoch);
+  return {};
+}
+
+bool Member::is_recent(const Heard& heard) const {
+  return record_ && heard.report.state.epoch == record_->epoch && local_.now - heard.at < timeout();
 }
 
 Reports Member::peers() const {
   Reports reports;
   for (const auto& [id, heard] : heard_) {
-    if (record_ && heard.report.state.epoch == record_->epoch &&
-        local_.now - heard.at < timeout()) {
-      reports[id] = heard.report;
-    }
+    if (is_recent(heard)) reports.emplace(id, heard.report);
   }
   return reports;
 }
@@ -182,50 +211,56 @@ Reports Member::reports() const {
   return all;
 }
 
-Report Member::own_report() const {
+Report::State Member::own_state() const {
   const Record& record = *record_;
   const auto caught_up = [&](const MemberInfo& member) {
     return member.id == record.primary || leader_->is_healthy(member.id, local_.now);
   };
   const bool sound = !local_.unsound && !foreign_;
-  return {.group_id = record.group_id,
+  return {
+      .version = record.version,
+      .epoch = record.epoch,
+      .leading = leader_.has_value(),
+      .serving = leader_ && local_.now < leader_->lease_end() && leader_->can_commit(local_.now),
+      .all_caught_up = leader_ && std::ranges::all_of(record.members, caught_up),
+      .lost_primary = has_lost_primary(),
+      .frozen = record.electing && local_.role.epoch == record.epoch,
+      .unbound = record.electing && local_.now >= bound_until_,
+      .intact = intact_ && sound,
+      .settled = record.electing && local_.settled,
+      .has_data = record.electing && local_.has_data && !foreign_,
+      .unsound = !sound,
+      .can_lead = local_.priority > 0 && sound && status_.store == "ok" &&
+                  record.find(identity_.self.id) != nullptr,
+      .disk_ok = local_.disk_ok,
+      .priority = local_.priority};
+}
+
+Report Member::own_report() const {
+  return {.group_id = record_->group_id,
           .from = identity_.self.id,
           .incarnation = identity_.incarnation,
-          .state = {.version = record.version,
-                    .epoch = record.epoch,
-                    .leading = leader_.has_value(),
-                    .serving = leader_ && local_.now < leader_->lease_end() &&
-                               leader_->can_commit(local_.now),
-                    .all_caught_up = leader_ && std::ranges::all_of(record.members, caught_up),
-                    .lost_primary = has_lost_primary(),
-                    .frozen = record.electing && local_.role.epoch == record.epoch,
-                    .unbound = record.electing && local_.now >= bound_until_,
-                    .intact = intact_ && sound,
-                    .settled = record.electing && local_.settled,
-                    .unsound = !sound,
-                    .can_lead = local_.priority > 0 && sound && status_.store == "ok" &&
-                                record.find(identity_.self.id) != nullptr,
-                    .disk_ok = local_.disk_ok,
-                    .priority = local_.priority},
+          .state = own_state(),
           .position = position_,
           .answer = answer_};
 }
 
 std::vector<Report> Member::make_reports() {
   if (is_outsider()) return {};
-  const Report own = own_report();
+  const Report::State state = own_state();
   const bool to_all =
-      std::exchange(report_due_, false) || own.state != last_said_ || local_.now >= next_report_at_;
+      std::exchange(report_due_, false) || state != last_said_ || local_.now >= next_report_at_;
   const bool to_primary = std::exchange(answer_due_, false);
   if (to_all) next_report_at_ = local_.now + (interval() / 10 * 9);
-  last_said_ = own.state;
+  last_said_ = state;
+  if (!to_all && !to_primary) return {};
 
-  std::set<MemberId> receivers = record_->roster.eligible;
-  for (const MemberInfo& member : record_->members) receivers.insert(member.id);
-  receivers.erase(identity_.self.id);
   std::vector<Report> reports;
-  for (const MemberId& receiver : receivers) {
-    if (!to_all && !(to_primary && receiver == record_->primary)) continue;
+  reports.reserve(record_->members.size());
+  const Report own = own_report();
+  for (const MemberInfo& member : record_->members) {
+    const MemberId& receiver = member.id;
+    if (receiver == own.from || (!to_all && receiver != record_->primary)) continue;
     Report& report = reports.emplace_back(own);
     report.to = receiver;
     const auto heard = heard_.find(receiver);

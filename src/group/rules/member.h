@@ -10,6 +10,7 @@
 #include "base/result.h"
 #include "group/rules/election.h"
 #include "group/rules/leader.h"
+#include "group/ticket.h"
 
 namespace baton::group {
 
@@ -29,6 +30,8 @@ struct Role {
   // When detached: the recorded primary, if there is one.
   MemberId source;
   io::Endpoint address;
+  // When following: the one run of `source` whose data it may take.
+  Incarnation source_incarnation = 0;
   bool operator==(const Role&) const = default;
 };
 
@@ -44,7 +47,7 @@ struct Local {
   bool has_data = false;
   // All up to `offset` is as safe as its settings make anything.
   bool settled = true;
-  // It could not apply something, or is halfway through replacing its data.
+  // It could not apply something. A full sync is no such case: the old data stays until it ends.
   bool unsound = false;
   int64_t priority = 100;
   bool disk_ok = true;
@@ -113,12 +116,18 @@ class Member {
   using Edit = std::function<Result<>(Record& record, UnixMs wall_time)>;
   using Done = std::function<void(const Result<>&)>;
 
-  Member(Identity identity, Micros now, Safeguards safeguards = {});
+  Member(Identity identity, Micros now);
 
   void on_store(StoreAnswer answer, Micros now);
   void on_report(const Report& report, Micros now);
   Output step(const Local& local);
 
+  // For the link of a following role, and for the other end of that link to judge.
+  Ticket ticket_for(const Role& role) const;
+  Result<> admit(const Ticket& ticket) const;
+
+  // Required by edit() and force_promotion().
+  bool has_room_for_edit() const { return requests_.size() < kMostRequests; }
   // Each `done` is called from a later step(), and must not call this object.
   void edit(Edit edit, Done done);
   void force_promotion(Done done);
@@ -141,6 +150,8 @@ class Member {
   Micros interval() const;
 
  private:
+  static constexpr size_t kMostRequests = 64;
+
   struct Heard {
     Report report;
     Micros at = 0;
@@ -153,6 +164,7 @@ class Member {
     MemberId target;
     Epoch from = 0;
     Done done;
+    bool proposed = false;
     bool aborted = false;
   };
 
@@ -161,6 +173,9 @@ class Member {
   void on_heartbeat(const Report& report, Micros now);
   void observe(const Local& local);
   Role choose_role() const;
+  bool is_recent(const Heard& heard) const;
+  std::string_view stream_name() const;
+  Report::State own_state() const;
   Report own_report() const;
   std::vector<Report> make_reports();
   bool is_primary() const;
@@ -180,6 +195,7 @@ class Member {
   std::optional<Record> propose_promotion() const;
   std::string policy_obstacle() const;
   void answer_requests();
+  void answer_handover();
   std::optional<MemberId> watch_disk();
 
   // status.cc
@@ -187,7 +203,7 @@ class Member {
   std::string own_obstacle() const;
 
   Identity identity_;
-  Safeguards safeguards_;
+
   Local local_;
   std::optional<Record> record_;
   Position position_;

@@ -7,10 +7,8 @@
 namespace baton::group {
 namespace {
 
-constexpr size_t kMostRequests = 64;
-
 std::string describe(const Record& record, const MemberId& id) {
-  const MemberInfo* member = record.find(id);
+  const MemberInfo* member = record.find_even_removed(id);
   return member == nullptr ? id : member->address.text();
 }
 
@@ -23,10 +21,7 @@ std::string describe(const Record& record, const Roster& roster) {
 }  // namespace
 
 void Member::edit(Edit edit, Done done) {
-  if (requests_.size() >= kMostRequests) {
-    edit = [](Record& /*record*/, UnixMs /*time*/) { return fail("too many changes are waiting"); };
-    return requests_.push_front({.edit = std::move(edit), .done = std::move(done)});
-  }
+  BATON_CHECK(has_room_for_edit());
   requests_.push_back({.edit = std::move(edit), .done = std::move(done)});
 }
 
@@ -52,22 +47,24 @@ void Member::force_promotion(Done done) {
       });
 }
 
+// A report may have ended the term since the last step, which the node cannot know yet.
 void Member::hand_over(const MemberId& target, Done done) {
-  BATON_CHECK(!handover_ && leader_);
-  handover_ = {.target = target, .from = leader_->epoch(), .done = std::move(done)};
+  BATON_CHECK(!handover_ && local_.role.kind == Role::Kind::kLeading);
+  handover_ = {.target = target, .from = local_.role.epoch, .done = std::move(done)};
 }
 
 // Only another swap can make sure that one in doubt is never applied.
 void Member::abort_handover() {
   if (!handover_) return;
   handover_->aborted = true;
-  if (binding_ && binding_->epoch > handover_->from) binding_ = record_->successor();
+  if (binding_ && handover_->proposed) binding_ = record_->successor();
 }
 
 void Member::answer_requests() {
   const bool store_ok = status_.store == "ok";
   while (!requests_.empty()) {
-    Record edited = record_.value_or(Record{});
+    Record edited;
+    if (record_) edited = *record_;
     Result<> result =
         store_ok
             ? requests_.front().edit(edited, local_.wall_time)
@@ -83,15 +80,20 @@ void Member::answer_requests() {
         is_primary() ? Result<>() : fail("this member has not been promoted: see GROUP STATUS"));
   }
 
-  if (!handover_ || binding_) return;
+  if (handover_) answer_handover();
+}
+
+void Member::answer_handover() {
+  if (binding_ && handover_->proposed) return;
   if (record_->epoch == handover_->from) {
-    const bool possible = store_ok && record_->find(handover_->target) != nullptr && leader_ &&
-                          leader_->holder_of(handover_->target, local_.offset);
+    const bool possible = status_.store == "ok" && record_->find(handover_->target) != nullptr &&
+                          leader_ && leader_->holder_of(handover_->target, local_.offset);
     if (possible && !handover_->aborted) return;
     std::exchange(handover_, {})->done(fail("the group's record was not changed"));
   } else if (primary_is_up_ || record_->electing || record_->epoch > handover_->from + 1 ||
              has_lost_primary()) {
     const bool named =
+        handover_->proposed &&
         std::ranges::count(record_->terms, handover_->from + 1, &Term::epoch) > 0 &&
         (record_->primary == handover_->target || record_->epoch > handover_->from + 1);
     std::exchange(handover_, {})->done(named ? Result<>() : fail("a failover came first"));
@@ -128,13 +130,13 @@ std::optional<Record> Member::propose_founding() const {
     return std::nullopt;
   }
   const GroupPolicy& policy = identity_.policy;
-  Record first{.group_id = identity_.new_group,
-               .name = identity_.group_name,
-               .version = 1,
-               .epoch = 1,
-               .members = {identity_.self},
-               .policy = policy,
-               .origin = local_.stream};
+  Record first;
+  first.group_id = identity_.new_group;
+  first.name = identity_.group_name;
+  first.version = first.epoch = 1;
+  first.members = {identity_.self};
+  first.policy = policy;
+  first.origin = stream_name();
   first.begin_term(identity_.self.id, identity_.incarnation, {.offset = local_.offset});
   if (policy.group_durability == Durability::kRequired)
     first.roster.acks = policy.group_sync_replicas;
@@ -178,6 +180,7 @@ std::optional<Record> Member::propose_roster() {
 std::optional<Record> Member::propose_handover() {
   const auto target = leader_ ? leader_->holder_of(handover_->target, local_.offset) : std::nullopt;
   if (!target || handover_->aborted) return std::nullopt;
+  handover_->proposed = true;
   Record next = record_->successor();
   ++next.epoch;
   next.begin_term(handover_->target, *target, position_);
@@ -222,10 +225,12 @@ std::optional<Record> Member::propose_election() const {
 // The second phase. A member only ever proposes itself, since it alone knows where it stands.
 std::optional<Record> Member::propose_promotion() const {
   const MemberId& self = identity_.self.id;
-  // An operator's override still gives the old primary's lease time to end.
-  const bool forced = record_->forced == self && local_.now - epoch_seen_at_ > timeout();
-  if ((!finding_.safe && !forced) || finding_.candidate != self ||
-      local_.role.kind != Role::Kind::kDetached) {
+  // That is long enough for any member that can be reached to report, and, where an operator has
+  // overridden the quorum, for a lease that rests on such members to end.
+  const bool has_waited = local_.now - epoch_seen_at_ > timeout() && !just_woke();
+  const bool may_decide = finding_.safe ? !finding_.may_be_bettered || has_waited
+                                        : record_->forced == self && has_waited;
+  if (!may_decide || finding_.candidate != self || local_.role.kind != Role::Kind::kDetached) {
     return std::nullopt;
   }
   const Position own = record_->rank(position_);

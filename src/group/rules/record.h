@@ -74,9 +74,12 @@ struct Record {
   static constexpr size_t kMostMembers = 32;
 
   const MemberInfo* find(const MemberId& member) const;
+  // One that was eligible when it was removed may still hold what a failover needs.
+  const MemberInfo* find_even_removed(const MemberId& member) const;
   bool was_removed(const MemberId& member) const;
   // The furthest position is the one with the greatest rank. A replica takes its primary's epoch as
-  // soon as it connects, but ranks in it only once it has all that the primary began with.
+  // soon as it connects, but ranks in it only once it has all that the primary began with. One that
+  // has exactly that ranks in it even if its disk still names the epoch before.
   Position rank(Position position) const;
 
   // A copy to be swapped in for this one.
@@ -104,11 +107,11 @@ struct Record {
   std::vector<MemberInfo> members;
   GroupPolicy policy;
   uint64_t failover_count = 0;
-  // The replication id of the data that the founder brought.
+  // The replication id of the data that the founder brought, or its own id if that had none.
   std::string origin;
   // The latest of each, oldest first.
   std::deque<Term> terms;
-  std::deque<MemberId> removed;
+  std::deque<MemberInfo> removed;
   std::deque<Event> events;
 };
 

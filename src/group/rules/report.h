@@ -30,6 +30,8 @@ struct Report {
     bool intact = false;
     // All that it holds is as safe as its settings make anything.
     bool settled = false;
+    // Only while frozen. It tells what the founder brought from nothing at all.
+    bool has_data = false;
 
     // Its data is not a true copy of any point in the group's history.
     bool unsound = false;

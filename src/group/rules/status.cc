@@ -57,8 +57,13 @@ void Member::assess() {
   }
   std::string obstacle = record_->electing ? "" : policy_obstacle();
   if (obstacle.empty() && record_->forced.empty()) obstacle = finding_.obstacle;
-  const Status::State state = obstacle.empty() ? kFailingOver : kBlocked;
-  conclude(state, std::move(obstacle));
+  if (!obstacle.empty()) return conclude(kBlocked, std::move(obstacle));
+  const MemberInfo* awaited =
+      record_->find(record_->forced.empty() ? finding_.candidate : record_->forced);
+  if (awaited == nullptr || local_.now - since < 2 * timeout()) return conclude(kFailingOver);
+  conclude(kFailingOver,
+           fmt::format("waiting for {} to catch up and take over. See GROUP STATUS there",
+                       awaited->address.text()));
 }
 
 std::string_view name_of(Status::State state) {

@@ -41,6 +41,13 @@ uint64_t Authority::logged() const {
   return static_cast<uint64_t>(std::max(node_.stream().end_of_effects(), term_start_) + 1);
 }
 
+// With W = 0 a write is committed as it runs, but its reply may still wait for the disk. A
+// successor need not have that write, so the reply must not outlast the lease.
+uint64_t Authority::safe() const {
+  if (is_asynchronous_ && monotonic_now() >= lease_end_) return 0;
+  return static_cast<uint64_t>(membership_.committed() + 1);
+}
+
 void Authority::on_change(Change change) {
   switch (change) {
     case Change::kCommitted: return release_.advance();
@@ -51,6 +58,8 @@ void Authority::on_change(Change change) {
       release_.set_barrier(Release::Reason::kReplicas, this);
       break;
     case Change::kTermEnding:
+      // After a handoff it is no longer the primary, and its successor has everything.
+      if (node_.is_primary()) lease_end_ = 0;
       clients_.close_unreleased(Release::Reason::kReplicas);
       release_.set_barrier(Release::Reason::kReplicas, nullptr);
       break;
@@ -65,6 +74,7 @@ void Authority::reassess() {
   const group::Leader* leader = membership_.leader();
   lease_end_ = leader == nullptr ? 0 : leader->lease_end();
   can_commit_ = leader != nullptr && leader->can_commit(now);
+  is_asynchronous_ = leader != nullptr && record->roster.acks == 0;
   const bool unable =
       (node_.is_primary() || record == nullptr) && (now >= lease_end_ || !can_commit_);
   if (!unable) {

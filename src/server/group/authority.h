@@ -23,7 +23,7 @@ class Authority final : private Barrier, Pinned {
 
  private:
   uint64_t logged() const override;
-  uint64_t safe() const override { return static_cast<uint64_t>(membership_.committed() + 1); }
+  uint64_t safe() const override;
 
   void on_change(group::Membership::Change change);
   void reassess();
@@ -38,6 +38,7 @@ class Authority final : private Barrier, Pinned {
   // As of the latest step. The lease is compared with the clock for every command.
   Micros lease_end_ = 0;
   bool can_commit_ = false;
+  bool is_asynchronous_ = false;
   Offset term_start_ = 0;
   // Since when it has been unable to serve, and how long commands wait for that to pass.
   std::optional<Micros> unable_since_;

@@ -80,6 +80,13 @@ const Record* GroupCommands::known_record(Call& call) const {
   return membership_.record();
 }
 
+const Record* GroupCommands::editable_record(Call& call) const {
+  const Record* record = known_record(call);
+  if (record == nullptr || membership_.member()->has_room_for_edit()) return record;
+  call.reply.error("ERR Too many changes are waiting for the group's store");
+  return nullptr;
+}
+
 group::Member::Done GroupCommands::await(Client& client) {
   blocking_.suspend(client, 0, nullptr);
   return [this, id = client.id](const Result<>& result) {
@@ -135,7 +142,7 @@ void GroupCommands::record(Client& /*client*/, Call& call) {
 }
 
 void GroupCommands::set(Client& client, Call& call) {
-  if (known_record(call) == nullptr) return;
+  if (editable_record(call) == nullptr) return;
   const std::string name(call.args.next());
   const Setting* setting = find_setting(name);
   if (setting == nullptr) setting = find_setting("group-" + name);
@@ -150,7 +157,7 @@ void GroupCommands::set(Client& client, Call& call) {
 }
 
 void GroupCommands::reset_count(Client& client, Call& call) {
-  if (known_record(call) == nullptr) return;
+  if (editable_record(call) == nullptr) return;
   membership_.edit(
       [](Record& record, UnixMs time) -> Result<> {
         if (std::exchange(record.failover_count, 0) != 0)
@@ -161,7 +168,7 @@ void GroupCommands::reset_count(Client& client, Call& call) {
 }
 
 void GroupCommands::remove(Client& client, Call& call) {
-  const Record* record = known_record(call);
+  const Record* record = editable_record(call);
   if (record == nullptr) return;
   const auto name = call.args.next();
   std::vector<group::MemberId> matches;
@@ -179,7 +186,7 @@ void GroupCommands::remove(Client& client, Call& call) {
 
 void GroupCommands::promote(Client& client, Call& call) {
   if (!call.args.take("FORCE")) return call.reply.error(errors::kSyntax);
-  if (known_record(call) == nullptr) return;
+  if (editable_record(call) == nullptr) return;
   if (membership_.leader() != nullptr) return call.reply.error("ERR This member is the primary");
   membership_.force_promotion(await(client));
 }

@@ -17,6 +17,7 @@ class GroupCommands : Pinned {
  private:
   // Replies with the error if it returns null.
   const group::Record* known_record(Call& call) const;
+  const group::Record* editable_record(Call& call) const;
   // Suspends the client, and returns what will answer it.
   group::Member::Done await(Client& client);
 
