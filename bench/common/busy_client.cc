@@ -1,8 +1,14 @@
 #include "common/busy_client.h"
 
+#include <fmt/core.h>
+
+#include <chrono>
 #include <memory>
+#include <optional>
+#include <thread>
 #include <utility>
 
+#include "base/random.h"
 #include "support/failure.h"
 #include "support/wait.h"
 
@@ -11,13 +17,14 @@ namespace {
 
 constexpr std::string_view kKey = "counter";
 
-bool increment(std::unique_ptr<test::Client>& client, int port) {
+std::optional<int64_t> increment(std::unique_ptr<test::Client>& client, int port) {
   try {
     if (!client) client = std::make_unique<test::Client>(port);
-    return !(*client)("INCR", kKey).is_error();
+    const test::Response reply = (*client)("INCR", kKey);
+    return reply.is_error() ? std::nullopt : std::optional(reply.integer());
   } catch (const test::Disconnected&) {
     client.reset();
-    return false;
+    return std::nullopt;
   }
 }
 
@@ -25,35 +32,59 @@ bool increment(std::unique_ptr<test::Client>& client, int port) {
 
 BusyClient::BusyClient(std::vector<int> ports)
     : ports_(std::move(ports)),
-      acknowledged_(std::async(std::launch::async, [this] { return write_until_stopped(); })) {}
+      tally_(std::async(std::launch::async, [this] { return write_until_stopped(); })) {}
 
-int64_t BusyClient::write_until_stopped() {
+BusyClient::Tally BusyClient::write_until_stopped() {
   std::vector<std::unique_ptr<test::Client>> clients(ports_.size());
-  int64_t acknowledged = 0;
+  Tally tally;
   Micros previous = monotonic_now();
   for (size_t node = 0; !stopping_;) {
-    if (!increment(clients[node], ports_[node])) {
+    const auto count = increment(clients[node], ports_[node]);
+    if (!count) {
+      ++tally.errors;
       node = (node + 1) % ports_.size();
       continue;
     }
-    ++acknowledged;
     const Micros now = monotonic_now();
     const Micros gap = now - std::exchange(previous, now);
     if (gap > longest_gap_) longest_gap_ = gap;
-    // Last, so that whoever sees the new port also sees the gap that led to it.
+    tally.lost += std::max<int64_t>(0, std::exchange(tally.count, *count) + 1 - *count);
+    tally.timeline.resize(static_cast<size_t>(age()) + 1);
+    ++tally.timeline.back();
+    // Last, so that whoever sees these change also sees the gap that led to it.
+    writes_ = ++tally.acknowledged;
     last_port_ = ports_[node];
   }
-  return acknowledged;
+  return tally;
 }
 
 void BusyClient::wait_for_write_on(const test::Server& server) const {
   test::wait_for("a write to be acknowledged", [&] { return last_port_ == server.port(); });
 }
 
-BusyClient::Tally BusyClient::finish(test::Server& primary) {
+void BusyClient::wait_for_write_not_on(const test::Server& server) const {
+  test::wait_for("another node to take a write", [&] { return last_port_ != server.port(); });
+}
+
+void BusyClient::wait_for_new_write() const {
+  const int64_t in_flight = writes_ + 1;
+  test::wait_for("a write to be acknowledged", [&] { return writes_ > in_flight; });
+}
+
+BusyClient::Tally BusyClient::finish() {
   stopping_ = true;
-  const int64_t acknowledged = acknowledged_.get();
-  return {.acknowledged = acknowledged, .stored = primary("GET", kKey).integer()};
+  return tally_.get();
+}
+
+void require_exact(const BusyClient::Tally& tally, test::Server& primary) {
+  const int64_t stored = primary("GET", kKey).integer();
+  if (stored == tally.acknowledged && tally.lost == 0) return;
+  throw test::Failure(fmt::format("{} writes were acknowledged, {} were lost, and the count is {}",
+                                  tally.acknowledged, tally.lost, stored));
+}
+
+void wait_at_random() {
+  std::this_thread::sleep_for(std::chrono::milliseconds(50 + random_below(1000)));
 }
 
 }  // namespace baton::bench

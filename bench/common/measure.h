@@ -2,7 +2,11 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
+
+#include "base/function_ref.h"
+#include "base/pinned.h"
 
 namespace baton::bench {
 
@@ -10,14 +14,27 @@ namespace baton::bench {
 double quantile(std::vector<double> samples, double fraction);
 inline double median(const std::vector<double>& samples) { return quantile(samples, 0.5); }
 
+// Runs the two in turn, and returns the median of each.
+std::pair<double, double> alternate(int rounds, FunctionRef<double()> first,
+                                    FunctionRef<double()> second);
+
+double seconds_for(FunctionRef<void()> work);
 // User and system time of all of a process's threads so far.
 double cpu_seconds(int pid);
 int64_t resident_bytes(int pid);
+// The memory of a process and its children, in which a page that they share counts once.
+int64_t family_bytes(int pid);
 
-// The cores that this process may run on.
-std::vector<int> usable_cores();
-// Pins the calling thread, and so the processes that it starts from now on.
-void pin_to(int core);
+// For as long as it exists, keeps the calling thread on the first or second of its cores. Processes
+// that it starts meanwhile stay there.
+class PinnedTo : Pinned {
+ public:
+  explicit PinnedTo(size_t core);
+  ~PinnedTo();
+
+ private:
+  std::vector<int> cores_;
+};
 
 // The processor, the number of cores and redis-server's version, to head a report.
 std::string describe_setup();

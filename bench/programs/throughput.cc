@@ -6,17 +6,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
+#include <deque>
 #include <vector>
 
 #include "base/bytes.h"
 #include "base/text.h"
 #include "common/measure.h"
 #include "common/program.h"
+#include "common/table.h"
 #include "common/workloads.h"
 #include "support/failure.h"
-#include "support/server.h"
-#include "support/wait.h"
+#include "support/replication.h"
 
 namespace baton::bench {
 namespace {
@@ -25,88 +25,44 @@ using test::Failure;
 using test::Server;
 using test::Words;
 
-struct Settings {
-  int64_t rounds = 5;
-  int64_t pipeline = 64;
-  int64_t clients = 50;
-  int64_t percent = 100;
-};
-
-// One server, and its commands per second in each round.
-struct Contender {
-  explicit Contender(test::Program program) : server(program) {}
-
-  Server server;
-  std::vector<double> by_cpu;
-  std::vector<double> by_clock;
-};
-
-Words words_of(std::string_view command) { return split_words(command).value(); }
-
-void fill(Server& server, const Workload& workload) {
-  if (workload.fill.empty()) return;
-  constexpr int64_t kBatch = 256;
-  const std::string pattern = test::to_resp(words_of(workload.fill));
-  test::Client client(server);
-  for (int64_t first = 0; first < workload.range; first += kBatch) {
-    const int64_t end = std::min(first + kBatch, workload.range);
-    std::string batch;
-    for (int64_t number = first; number < end; ++number) {
-      size_t at = batch.size();
-      batch += pattern;
-      while ((at = batch.find(kNumber, at)) != std::string::npos) {
-        batch.replace(at, kNumber.size(), fmt::format("{:012}", number));
-      }
+// One server, and its thousands of commands per second in each round.
+class Contender {
+ public:
+  // The server has one core, and its client and replicas share the other.
+  Contender(test::Program program, const Workload& workload) : load_(workload.load) {
+    for (int i = 0; i <= workload.replicas; ++i) {
+      const PinnedTo core(i == 0 ? 0 : 1);
+      nodes_.emplace_back(program);
+      if (i > 0) replicate(nodes_.back(), server());
     }
-    client.write(batch);
-    for (int64_t number = first; number < end; ++number) {
-      const test::Response response = client.receive();
-      if (response.is_error()) throw Failure("cannot prepare the data: " + response.text);
-    }
-  }
-}
-
-void run_round(Contender& contender, const Workload& workload, const Settings& settings) {
-  Server& server = contender.server;
-  const int64_t requests = std::max<int64_t>(1, workload.requests * settings.percent / 100);
-  const double cpu_before = cpu_seconds(server.pid());
-  const Micros start = monotonic_now();
-  test::Process client(test::words("redis-benchmark", "-p", server.port(), "-q", "-n", requests,
-                                   "-r", workload.range, "-P", settings.pipeline, "-c",
-                                   settings.clients, words_of(workload.command)));
-  // redis-benchmark fails at the first error reply.
-  if (!test::eventually([&] { return !client.running(); }, 600 * kSecond) || client.wait() != 0) {
-    throw Failure("redis-benchmark failed: " + client.output());
-  }
-  const double elapsed = static_cast<double>(monotonic_now() - start) / kSecond;
-  const double cpu = cpu_seconds(server.pid()) - cpu_before;
-  contender.by_cpu.push_back(static_cast<double>(requests) / cpu);
-  contender.by_clock.push_back(static_cast<double>(requests) / elapsed);
-}
-
-void measure(const Workload& workload, const Settings& settings, const std::vector<int>& cores) {
-  pin_to(cores[0]);
-  Contender baton(test::kBaton);
-  Contender redis(test::kRedis);
-  pin_to(cores[1]);
-  fill(baton.server, workload);
-  fill(redis.server, workload);
-  for (int64_t round = 0; round < settings.rounds; ++round) {
-    run_round(baton, workload, settings);
-    run_round(redis, workload, settings);
+    if (!workload.fill.empty()) fill(server(), workload.fill, load_.range);
+    catch_up();
   }
 
-  const auto columns = [&](const auto& figure) {
-    return fmt::format("{:>10.1f}{:>9.1f}{:>7.2f}", figure(baton), figure(redis),
-                       figure(baton) / figure(redis));
-  };
-  fmt::print("{:<14}{}{}{}\n", workload.name,
-             columns([](const Contender& one) { return median(one.by_cpu) / 1000; }),
-             columns([](const Contender& one) { return median(one.by_clock) / 1000; }),
-             columns([](const Contender& one) {
-               return static_cast<double>(resident_bytes(one.server.pid())) / kMiB;
-             }));
-}
+  void run_round() {
+    const PinnedTo core(1);
+    const double cpu_before = cpu_seconds(server().pid());
+    by_clock_.push_back(load_.run(server()) / 1000);
+    catch_up();
+    const double cpu = cpu_seconds(server().pid()) - cpu_before;
+    by_cpu_.push_back(static_cast<double>(load_.requests) / cpu / 1000);
+  }
+
+  double by_cpu() const { return median(by_cpu_); }
+  double by_clock() const { return median(by_clock_); }
+  double resident_mib() { return static_cast<double>(resident_bytes(server().pid())) / kMiB; }
+
+ private:
+  Server& server() { return nodes_.front(); }
+  void catch_up() {
+    for (size_t i = 1; i < nodes_.size(); ++i) wait_in_sync(nodes_[i], server());
+  }
+
+  Load load_;
+  std::deque<Server> nodes_;
+  std::vector<double> by_cpu_;
+  std::vector<double> by_clock_;
+};
 
 std::string workload_names() {
   Words names;
@@ -115,9 +71,9 @@ std::string workload_names() {
 }
 
 std::vector<Workload> choose(const Words& names) {
-  if (names == Words{"all"}) return {workloads().begin(), workloads().end()};
+  if (names.empty()) return {workloads().begin(), workloads().end()};
   std::vector<Workload> chosen;
-  for (const std::string& name : names.empty() ? Words{"set", "get"} : names) {
+  for (const std::string& name : names) {
     const auto found = std::ranges::find(workloads(), to_lower(name), &Workload::name);
     if (found == workloads().end()) {
       throw Failure(fmt::format("{} is not one of: {}", quote(name), workload_names()));
@@ -127,16 +83,21 @@ std::vector<Workload> choose(const Words& names) {
   return chosen;
 }
 
-void compare(const std::vector<Workload>& chosen, const Settings& settings) {
-  const std::vector<int> cores = usable_cores();
-  if (cores.size() < 2) throw Failure("the server and the client need a core each");
-  fmt::print("{}\nMedians of {} alternating rounds of redis-benchmark -P {} -c {}\n\n",
-             describe_setup(), settings.rounds, settings.pipeline, settings.clients);
-  fmt::print("{:<14}{:>26}{:>26}{:>26}\n", "", "1000s per CPU second", "1000s per second",
-             "resident MiB");
-  fmt::print("{0:<14}{1}{1}{1}\n", "workload",
-             fmt::format("{:>10}{:>9}{:>7}", "Baton", "Redis", "ratio"));
-  for (const Workload& workload : chosen) measure(workload, settings, cores);
+void compare(const std::vector<Workload>& chosen, int64_t rounds) {
+  const Table table(
+      fmt::format("Thousands of commands per second of server CPU, medians of {} rounds:", rounds),
+      {"workload", "Baton", "Redis", "ratio", "ratio by the clock", "ratio of memory"});
+  for (const Workload& workload : chosen) {
+    Contender baton(test::kBaton, workload);
+    Contender redis(test::kRedis, workload);
+    for (int64_t round = 0; round < rounds; ++round) {
+      baton.run_round();
+      redis.run_round();
+    }
+    table.row(workload.name,
+              {baton.by_cpu(), redis.by_cpu(), baton.by_cpu() / redis.by_cpu(),
+               baton.by_clock() / redis.by_clock(), baton.resident_mib() / redis.resident_mib()});
+  }
 }
 
 }  // namespace
@@ -144,14 +105,9 @@ void compare(const std::vector<Workload>& chosen, const Settings& settings) {
 
 int main(int argc, char** argv) {
   using namespace baton::bench;
-  Settings settings;
-  return run_program(
-      argc, argv,
-      "bench/throughput [options] [all | WORKLOAD...]\n\nThe default is set and get. Workloads: " +
-          workload_names(),
-      {{"rounds", &settings.rounds, "rounds on each server"},
-       {"pipeline", &settings.pipeline, "requests in flight on each connection"},
-       {"clients", &settings.clients, "connections"},
-       {"percent", &settings.percent, "length of a round, relative to the workload's usual one"}},
-      [&](const Words& names) { compare(choose(names), settings); });
+  int64_t rounds = 5;
+  return run_program(argc, argv,
+                     "bench/throughput [options] [WORKLOAD...]\n\nWorkloads: " + workload_names(),
+                     {{"rounds", &rounds, "rounds on each server"}},
+                     [&](const Words& names) { compare(choose(names), rounds); });
 }
