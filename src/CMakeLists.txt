@@ -23,7 +23,7 @@ baton_layer(config baton_io)
 baton_layer(store baton_config absl::btree absl::inlined_vector)
 baton_layer(persistence baton_store PkgConfig::lzf)
 baton_layer(replication baton_persistence)
-baton_layer(group baton_replication CURL::libcurl nlohmann_json::nlohmann_json)
+baton_layer(group baton_replication nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 # When it optimizes, GCC 12 takes the empty comparator of a Record's std::set for uninitialized.
 target_compile_options(baton_group PRIVATE $<$<CONFIG:Release>:-Wno-maybe-uninitialized>)
 baton_layer(commands baton_replication)

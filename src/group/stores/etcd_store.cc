@@ -36,12 +36,12 @@ Result<Stored> stored_in(const Json& range) {
 
 class EtcdStore final : public RecordStore {
  public:
-  EtcdStore(std::vector<std::string> urls, const StoreOptions& options)
+  EtcdStore(std::vector<std::string> urls, const StoreOptions& options, const Libcurl& curl)
       : urls_(std::move(urls)),
         key_(io::to_base64("/baton/groups/" + options.group_name)),
         user_(options.user),
         password_(options.password),
-        http_(options) {}
+        http_(curl, options) {}
 
   Result<Stored> read() override {
     const auto answer = call("/v3/kv/range", {{"key", key_}});
@@ -114,9 +114,11 @@ class EtcdStore final : public RecordStore {
 
 }  // namespace
 
-std::unique_ptr<RecordStore> open_etcd_store(std::vector<std::string> urls,
-                                             const StoreOptions& options) {
-  return std::make_unique<EtcdStore>(std::move(urls), options);
+Result<std::unique_ptr<RecordStore>> open_etcd_store(std::vector<std::string> urls,
+                                                     const StoreOptions& options) {
+  const auto curl = Libcurl::load();
+  if (!curl) return curl.failure();
+  return std::make_unique<EtcdStore>(std::move(urls), options, *curl);
 }
 
 }  // namespace baton::group

@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/result.h"
+#include "group/stores/libcurl.h"
 #include "group/stores/record_store.h"
 
 namespace baton::group {
@@ -18,12 +19,13 @@ class HttpClient {
     std::string body;
   };
 
-  explicit HttpClient(const StoreOptions& tls);
+  HttpClient(const Libcurl& curl, const StoreOptions& tls);
 
   Result<Response> post(const std::string& url, const std::string& body,
                         const std::string& authorization, Micros timeout);
 
  private:
+  Libcurl curl_;
   std::unique_ptr<void, void (*)(void*)> handle_;
 };
 

@@ -48,7 +48,7 @@ Result<std::unique_ptr<RecordStore>> open_record_store(const StoreOptions& optio
 std::unique_ptr<RecordStore> open_file_store(const std::string& directory,
                                              const std::string& group_name);
 // One key for each group, through etcd's JSON gateway.
-std::unique_ptr<RecordStore> open_etcd_store(std::vector<std::string> urls,
-                                             const StoreOptions& options);
+Result<std::unique_ptr<RecordStore>> open_etcd_store(std::vector<std::string> urls,
+                                                     const StoreOptions& options);
 
 }  // namespace baton::group
