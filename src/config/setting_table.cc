@@ -185,7 +185,7 @@ std::vector<Setting> make_table() {
        "How much of the stream a replica holds while it loads a Baton primary's snapshot."},
       {"replica-client-policy", "", kLive, client_policy(),
        "What a replica does with ordinary clients. In a group the default is close."},
-      {"replica-forward-timeout", "", kLive, number(&S::replica_forward_timeout, 100),
+      {"replica-forward-timeout", "", kLive, number(&S::replica_forward_timeout, 500),
        "Milliseconds that forwarding waits for a primary, or for a sign of life from it."},
       {"repl-backlog-size", "", kLive, bytes(&S::repl_backlog_size, 1),
        "How much of the stream is kept for replicas that reconnect."},

@@ -112,7 +112,7 @@ Gate::Nature Gate::nature_of(const Client& client, const Command& command, Reque
     return {.any = transaction.any_flags, .all = transaction.all_flags};
   }
   // A function may have been replaced since it was queued.
-  Nature nature{.any = 0, .all = ~CommandFlags{0}};
+  Nature nature{.any = transaction.any_flags & kForPrimary, .all = ~CommandFlags{0}};
   for (const Transaction::Queued& queued : transaction.queue) {
     const CommandFlags flags = flags_of(*queued.command, queued.request.view());
     nature.any |= flags;

@@ -5,7 +5,8 @@ namespace baton {
 void Transactions::multi(Client& client, Call& call) {
   if (client.transaction) return call.reply.error("ERR MULTI calls can not be nested");
   client.transaction = std::make_unique<Transaction>();
-  if (watches_.is_watching(client)) client.transaction->any_flags = kUsesData;
+  // Whatever it holds, it must run where its keys are watched.
+  if (watches_.is_watching(client)) client.transaction->any_flags = kUsesData | kForPrimary;
   call.reply.ok();
 }
 

@@ -17,6 +17,13 @@ bool is_local_only(const Transaction::Queued& queued) {
           !command.has(kUsesData | kForPrimary | category::kTransaction | category::kScripting));
 }
 
+// Sentinel sends these to every node, on the connection that it checks the node's health with. Were
+// one to wait for a dead primary, Sentinel would find no replica fit to promote.
+bool is_sentinel_hello(const Command& command, Request request) {
+  return command.has(kMayReplicate) && command.name == "publish" &&
+         request[1] == "__sentinel__:hello";
+}
+
 }  // namespace
 
 Forwarder::Forwarder(io::Network& network, const Settings& settings, Clients& clients,
@@ -26,6 +33,7 @@ Forwarder::Forwarder(io::Network& network, const Settings& settings, Clients& cl
       ticker_(network.loop(), [this] { tick(); }),
       reassurer_(network.loop(), [this] { reassure_relays(); }) {
   clients.on_close([this](Client& client) { drop(client); });
+  // That is half of the least that any node's replica-forward-timeout can be.
   reassurer_.repeat(250 * kMillisecond);
 }
 
@@ -35,7 +43,10 @@ Verdict Forwarder::settle(Client& client, const Command* command, Request reques
     send_back(client);
     return verdict;
   }
-  if (verdict.kind == Kind::kForward) return forward(client, *command, request);
+  if (verdict.kind == Kind::kForward) {
+    if (!is_sentinel_hello(*command, request)) return forward(client, *command, request);
+    verdict = {};
+  }
   return hold_if_busy(client) ? Verdict{.kind = Kind::kHold} : verdict;
 }
 

@@ -15,6 +15,11 @@ constexpr Micros kRest = 20 * kMillisecond;
 
 bool is_exec(const Command& command) { return command.has(kNotQueued) && command.name == "exec"; }
 
+// A stock server does not know HELLO's option, or HELLO at all. Any other error is a real refusal.
+bool is_stock_greeting(std::string_view reply) {
+  return reply.starts_with("-ERR") && !reply.starts_with("-ERR max number of clients");
+}
+
 std::string_view error_text_of(std::string_view reply) { return trim(reply.substr(1)); }
 
 }  // namespace
@@ -108,7 +113,7 @@ void Relay::on_prepared(std::string_view reply) {
     is_baton_ = !failed;
     if (is_baton_) session_.protocol = client_.protocol;
   }
-  if (failed && (kind != Preparation::kGreeting || !reply.starts_with("-ERR"))) {
+  if (failed && (kind != Preparation::kGreeting || !is_stock_greeting(reply))) {
     refusal_ = error_text_of(reply);
     waiting_since_.reset();
     disconnect();

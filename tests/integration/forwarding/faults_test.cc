@@ -1,3 +1,5 @@
+#include <future>
+
 #include "integration/forwarding/trio.h"
 
 namespace baton::test {
@@ -31,6 +33,11 @@ TEST_CASE("forwarding: a long block is no stall, and a frozen primary is") {
   trio.a.freeze();
   CHECK(client.closed());
   trio.a.thaw();
+}
+
+TEST_CASE("forwarding: the timeout cannot be shorter than the gap between signs of life") {
+  Server server;
+  CHECK(server("CONFIG", "SET", "replica-forward-timeout", 250) == containing("between 500"));
 }
 
 TEST_CASE("forwarding: commands not yet sent wait for a primary, and then get -MASTERDOWN") {
@@ -73,6 +80,34 @@ TEST_CASE("forwarding: a client that does not read cannot grow memory past its l
     CHECK(trio.b.info_number("forwarded_commands") < 100);
     for (int i = 0; i < 400; ++i) REQUIRE(client.receive().text.size() == 1 << 20);
   }
+}
+
+TEST_CASE("forwarding: a primary that does not read makes the client wait") {
+  Trio trio({"replica-client-policy forward", "replica-forward-timeout 60000"});
+  Client client(trio.b);
+  client.must("SET", "k", 1);
+  trio.a.freeze();
+  constexpr int kRequests = 64;
+  const std::string request = to_resp(words("SET", "k", std::string(1 << 20, 'x')));
+  auto writing = std::async(std::launch::async, [&] {
+    for (int i = 0; i < kRequests; ++i) client.write(request);
+  });
+  EVENTUALLY(trio.b.info("blocked_clients") == "1");
+  trio.b.let_run(1);
+  CHECK(trio.b.info_number("client_recent_max_input_buffer") < (8 << 20));
+  CHECK(writing.wait_for(std::chrono::seconds(0)) == std::future_status::timeout);
+  trio.a.thaw();
+  writing.get();
+  for (int i = 0; i < kRequests; ++i) REQUIRE(client.receive() == "OK");
+}
+
+TEST_CASE("forwarding: a primary that is full refuses the command, and the client stays") {
+  Trio trio;
+  Client client(trio.b);
+  trio.a.must("CONFIG", "SET", "maxclients", 1);
+  CHECK(client("INCR", "n") == error("ERR max number of clients reached"));
+  trio.a.must("CONFIG", "SET", "maxclients", 100);
+  CHECK(client("INCR", "n") == 1);
 }
 
 TEST_CASE("forwarding: a protocol error comes after the replies that are owed") {

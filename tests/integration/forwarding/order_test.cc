@@ -96,7 +96,7 @@ TEST_CASE("forwarding: a node at the end of a chain finds the primary") {
 }
 
 TEST_CASE("forwarding: two replicas of each other refuse instead of looping") {
-  const Words directives = {"replica-client-policy forward", "replica-forward-timeout 300"};
+  const Words directives = {"replica-client-policy forward", "replica-forward-timeout 500"};
   Server a(directives);
   Server b(directives);
   replicate(b, a);

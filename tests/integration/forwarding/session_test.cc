@@ -97,6 +97,19 @@ TEST_CASE("forwarding: WATCH works through it, and reads as touched after a hand
   CHECK(attempt() == list(5));
 }
 
+TEST_CASE("forwarding: after READONLY, a transaction that only reads still obeys its WATCH") {
+  Trio trio;
+  Client client(trio.b);
+  client.must("READONLY");
+  for (const Words& read : {words("GET", "n"), words("EVAL_RO", "return 1", 0)}) {
+    client.must("WATCH", "n");
+    trio.a.must("INCR", "n");
+    client.must("MULTI");
+    client.must(read);
+    CHECK(client("EXEC") == nil());
+  }
+}
+
 TEST_CASE("forwarding: a transaction that also acts on this node is refused whole") {
   Trio trio;
   trio.b.must("MULTI");
