@@ -27,7 +27,7 @@ TEST_CASE("tracking: a key that was read is invalidated once") {
   server.must("MSET", "a", 2, "unread", 2);
   CHECK(tracked.is_quiet());
 
-  CHECK(tracked.client("SET", "b", 1, "PX", 200) == "OK");
+  CHECK(tracked.client("SET", "b", 1) == "OK");
   CHECK(tracked.client.receive() == invalidation("b"));
   tracked.client.must("EVAL", "return redis.call('GET', KEYS[1])", 1, "c");
   server.must("SET", "c", 1);
@@ -35,6 +35,26 @@ TEST_CASE("tracking: a key that was read is invalidated once") {
   server.must("FLUSHALL");
   CHECK(tracked.client.receive() == list("invalidate", nil()));
   CHECK(tracked.is_quiet());
+}
+
+TEST_CASE("tracking: a key that expires is invalidated") {
+  Server server(each_program());
+  Tracked tracked(server);
+  // Time stands still in a transaction, so the key is sure to be read before it expires.
+  tracked.client.must("MULTI");
+  tracked.client.must("SET", "k", 1, "PX", 20);
+  tracked.client.must("GET", "k");
+  CHECK(tracked.client("EXEC") == list("OK", "1"));
+  CHECK(tracked.client.receive() == invalidation("k"));
+}
+
+TEST_CASE("tracking: a script is tracked by the keys that it reads, not those that it declares") {
+  Server server;
+  Tracked tracked(server);
+  tracked.client.must("EVAL", "return redis.call('GET', 'read')", 1, "declared");
+  server.must("SET", "declared", 1);
+  server.must("SET", "read", 1);
+  CHECK(tracked.client.receive() == invalidation("read"));
 }
 
 TEST_CASE("tracking: OPTIN, OPTOUT and NOLOOP") {
