@@ -33,6 +33,16 @@ install_packages() {
     apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2
 }
 
+# install_node_modules: installs what tests/clients/package-lock.json names, unless that is done.
+# Node.js may have come from elsewhere, and Debian's would then be in conflict with it.
+install_node_modules() {
+  local lock=tests/clients/package-lock.json installed=tests/clients/node_modules/.installed
+  command -v npm >/dev/null || install_packages <(printf '%s\n' nodejs npm)
+  cmp -s $lock $installed && return
+  npm ci --prefix tests/clients --loglevel error >&2
+  cp $lock $installed
+}
+
 # configure PRESET: prepares build/PRESET.
 configure() {
   install_packages scripts/packages
