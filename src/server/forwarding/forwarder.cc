@@ -127,7 +127,7 @@ void Forwarder::tick() {
   }
 }
 
-void Forwarder::reassure_relays() {
+void Forwarder::reassure_relays() const {
   shared_.clients.for_each([](Client& client) {
     const bool waits =
         client.state == Client::State::kHeld || client.state == Client::State::kBlocked;

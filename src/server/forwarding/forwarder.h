@@ -44,7 +44,7 @@ class Forwarder : Pinned {
   std::string interrupt(Client& client);
   void drop(Client& client);
   void tick();
-  void reassure_relays();
+  void reassure_relays() const;
 
   Relay::Shared shared_;
   Blocking& blocking_;
