@@ -1,6 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS common/*.cc)
 add_library(bench_common STATIC ${sources})
-target_include_directories(bench_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+# Only for quoted includes, or the script bench/limits would be taken for <limits>.
+target_compile_options(bench_common PUBLIC -iquote${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(bench_common PUBLIC test_support)
 
 # programs/NAME.cc becomes bench-NAME, which `run_bench NAME` in scripts/lib.sh builds and runs.

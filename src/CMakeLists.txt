@@ -28,7 +28,7 @@ baton_layer(group baton_replication nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS
 target_compile_options(baton_group PRIVATE $<$<CONFIG:Release>:-Wno-maybe-uninitialized>)
 baton_layer(commands baton_replication)
 baton_layer(scripting baton_commands PkgConfig::luajit PkgConfig::msgpack ${CJSON_LIBRARY})
-baton_layer(server baton_group baton_scripting PkgConfig::systemd)
+baton_layer(server baton_group baton_scripting PkgConfig::systemd absl::symbolize)
 
 add_executable(baton-server server/main.cc)
 target_link_libraries(baton-server PRIVATE baton_server)

@@ -13,6 +13,11 @@ using S = Settings;
 
 constexpr unsigned kLive = 0;
 
+// For a directive of Redis whose other value Baton cannot honour.
+Setting::Type only_yes() {
+  return choice({[](const S& /*in*/) { return 0; }, [](S& /*in*/, int64_t /*value*/) {}}, {"yes"});
+}
+
 std::vector<Setting> make_table() {
   // clang-format off
   return {
@@ -131,6 +136,36 @@ std::vector<Setting> make_table() {
        "The most keys that CLIENT TRACKING remembers. 0 is no limit."},
       {"notify-keyspace-events", "", kLive, event_classes(),
        "Which changes to keys are published."},
+
+      // Memory.
+      {"maxmemory", "", kLive, bytes(&S::maxmemory, 0),
+       "The memory above which keys are evicted, or writes refused. 0 is no limit."},
+      {"maxmemory-policy", "", kLive,
+       choice(&S::maxmemory_policy, {"noeviction", "allkeys-lru", "allkeys-lfu", "allkeys-random",
+                                     "volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl"}),
+       "Which keys are evicted."},
+      {"maxmemory-samples", "", kLive, number(&S::maxmemory_samples, 1, 64),
+       "The fewest keys that are looked at for each that is evicted."},
+      {"maxmemory-clients", "", kLive, clients_memory(),
+       "The most that all clients may hold before the largest are closed. 0 is no limit."},
+      {"replica-ignore-maxmemory", "slave-ignore-maxmemory", kLive, only_yes(),
+       "A replica never evicts by itself, since it may become the primary."},
+      {"lfu-log-factor", "", kLive, number(&S::lfu_log_factor, 0),
+       "How slowly a key's frequency rises with use."},
+      {"lfu-decay-time", "", kLive, number(&S::lfu_decay_time, 0),
+       "The idle minutes that lower a key's frequency by one. 0 is never."},
+
+      // Monitoring.
+      {"slowlog-log-slower-than", "", kLive, number(&S::slowlog_log_slower_than, -1, INT64_MAX),
+       "The microseconds from which a command enters SLOWLOG. -1 is off."},
+      {"slowlog-max-len", "", kLive, number(&S::slowlog_max_len, 0, INT64_MAX),
+       "How many entries SLOWLOG keeps."},
+      {"latency-monitor-threshold", "", kLive, number(&S::latency_monitor_threshold, 0, INT64_MAX),
+       "The milliseconds from which LATENCY records an event. 0 is off."},
+      {"latency-tracking", "", kLive, yes_no(&S::latency_tracking),
+       "Keep a histogram of each command's running time."},
+      {"latency-tracking-info-percentiles", "", kManyWords, percentiles(),
+       "The percentiles that INFO latencystats shows."},
 
       // Persistence.
       {"dir", "", kProtected, text(&S::dir, is_path),

@@ -252,6 +252,50 @@ Setting::Type event_classes() {
               }};
 }
 
+Setting::Type clients_memory() {
+  return {.accepts = "bytes, or a percentage of maxmemory",
+          .parse = [](Settings& settings, Words words) -> Result<> {
+            const std::string_view word = words[0];
+            const bool is_share = word.ends_with('%');
+            const auto value =
+                is_share ? parse_int(word.substr(0, word.size() - 1)) : parse_bytes(word);
+            if (!value || *value < 0) return fail("argument must be a memory or percent value");
+            if (is_share && *value > 100)
+              return fail("percentage argument must be less or equal to 100");
+            settings.maxmemory_clients = is_share ? -*value : *value;
+            return {};
+          },
+          .format =
+              [](const Settings& in) {
+                const int64_t value = in.maxmemory_clients;
+                return value < 0 ? fmt::format("{}%", -value) : std::to_string(value);
+              }};
+}
+
+Setting::Type percentiles() {
+  return {.accepts = "numbers from 0 to 100",
+          .parse = [](Settings& settings, Words words) -> Result<> {
+            std::vector<double> values;
+            for (const std::string& word : words) {
+              if (word.empty()) continue;
+              const auto value = parse_double(word);
+              if (!value || *value < 0 || *value > 100)
+                return fail("each must be a number from 0 to 100");
+              values.push_back(*value);
+            }
+            settings.latency_tracking_info_percentiles = std::move(values);
+            return {};
+          },
+          .format =
+              [](const Settings& in) {
+                std::vector<std::string> words;
+                words.reserve(in.latency_tracking_info_percentiles.size());
+                for (const double value : in.latency_tracking_info_percentiles)
+                  words.push_back(fmt::format("{}", value));
+                return join(words, " ");
+              }};
+}
+
 Setting::Type client_policy() {
   return choice({[](const Settings& in) { return static_cast<int64_t>(in.client_policy()); },
                  [](Settings& in, int64_t value) {

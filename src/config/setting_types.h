@@ -48,6 +48,8 @@ Setting::Type save_points();
 Setting::Type output_limits();
 Setting::Type event_classes();
 Setting::Type client_policy();
+Setting::Type clients_memory();
+Setting::Type percentiles();
 Setting::Type shutdown_options(ShutdownOptions Settings::*member);
 
 }  // namespace baton::setting_type

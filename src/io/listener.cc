@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <netinet/in.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <string_view>
 
@@ -28,6 +30,20 @@ Descriptor listen_on(const SocketAddress& address, int backlog) {
 }
 
 Descriptor open_spare() { return Descriptor(::open("/dev/null", O_RDONLY | O_CLOEXEC)); }
+
+// The last few that the process may have are kept for data files, the log and links to other nodes.
+// A new descriptor is always the lowest that is free, so its number tells how many are left.
+rlim_t first_reserved_descriptor() {
+  constexpr rlim_t kReserved = 32;
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  return limit.rlim_cur - std::min(kReserved, limit.rlim_cur / 2);
+}
+
+void refuse(const Descriptor& socket) {
+  constexpr std::string_view kRefusal = "-ERR max number of clients reached\r\n";
+  if (socket) send(socket.get(), kRefusal.data(), kRefusal.size(), 0);
+}
 
 }  // namespace
 
@@ -76,23 +92,21 @@ Listener::~Listener() {
 
 void Listener::accept_some() {
   constexpr int kMostATurn = 64;
+  const rlim_t reserved = first_reserved_descriptor();
   for (int i = 0; i < kMostATurn; ++i) {
     Descriptor socket(accept4(socket_.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
     if (!socket) {
       if (errno == EMFILE || errno == ENFILE) turn_away();
       return;
     }
-    accept_(std::move(socket));
+    static_cast<rlim_t>(socket.get()) < reserved ? accept_(std::move(socket)) : refuse(socket);
   }
 }
 
 // Left in the queue, the connection would keep the loop spinning and its client waiting.
 void Listener::turn_away() {
-  constexpr std::string_view kRefusal = "-ERR max number of clients reached\r\n";
   spare_ = Descriptor();
-  if (const Descriptor socket(accept4(socket_.get(), nullptr, nullptr, SOCK_NONBLOCK)); socket) {
-    send(socket.get(), kRefusal.data(), kRefusal.size(), 0);
-  }
+  refuse(Descriptor(accept4(socket_.get(), nullptr, nullptr, SOCK_NONBLOCK)));
   spare_ = open_spare();
 }
 

@@ -80,9 +80,11 @@ void Loop::run() {
   for (stopped_ = false; !stopped_;) {
     const bool idle = !work_.linked() && !end_of_turn_.linked();
     uv_run(native(), idle ? UV_RUN_ONCE : UV_RUN_NOWAIT);
+    const Micros started = report_turn_ ? monotonic_now() : 0;
     run_queue(work_, false);
     run_queue(end_of_turn_, false);
     while (!retired_.empty()) std::exchange(retired_, {});
+    if (started != 0 && report_turn_) report_turn_(monotonic_now() - started);
   }
 }
 

@@ -72,6 +72,8 @@ class Loop : Pinned {
   void stop() { stopped_ = true; }
   // For a task that is running for long: takes one turn, without waiting, of urgent tasks only.
   void serve_urgent();
+  // Has `report` told how long each turn has worked. Null ends that, and its cost.
+  void time_turns(std::function<void(Micros)> report) { report_turn_ = std::move(report); }
 
   // Destroys an object at the end of the turn, when none of its methods is running.
   void retire(std::shared_ptr<void> object) { retired_.push_back(std::move(object)); }
@@ -87,6 +89,7 @@ class Loop : Pinned {
   QueueLink work_;
   QueueLink end_of_turn_;
   std::vector<std::shared_ptr<void>> retired_;
+  std::function<void(Micros)> report_turn_;
   bool stopped_ = false;
 };
 

@@ -48,6 +48,7 @@ class BackgroundDraft : Pinned {
 
   void append(std::string_view bytes);
   bool is_full() const;
+  size_t queued() const { return queued_; }
   // Runs `last_step` on the thread after all that was appended, and then `done` on the loop.
   void finish(std::function<Result<>(DraftFile&)> last_step, std::function<void(Result<>)> done);
 

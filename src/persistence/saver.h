@@ -33,6 +33,7 @@ class Saver final : private SnapshotConsumer, Pinned {
   void count_change() { ++other_changes_; }
 
   int64_t last_save_time() const { return last_save_time_; }
+  size_t buffer_memory() const { return draft_ ? draft_->queued() : 0; }
   bool last_failed() const { return last_failed_; }
   // Whether stop-writes-on-bgsave-error is in force.
   bool refuses_writes() const {

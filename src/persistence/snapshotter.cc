@@ -41,7 +41,7 @@ void Snapshotter::cancel(SnapshotConsumer& consumer) {
 
 void Snapshotter::write_now(FunctionRef<void(std::string_view)> take) const {
   const Dataset dataset = keyspace_.dataset();
-  rdb::Encoder encoder(dataset, describe_(), settings_, rdb::Family::kRedis);
+  rdb::Encoder encoder(dataset, describe_(), settings_, keyspace_.usage(), rdb::Family::kRedis);
   for (size_t db = 0; db < dataset.size(); ++db) {
     dataset[db]->keys().for_each([&](const Entry& entry) {
       encoder.save(db, entry);
@@ -75,7 +75,8 @@ void Snapshotter::start() {
   rdb::Metadata metadata = describe_();
   rdb::Family family = rdb::Family::kRedis;
   consumer_->on_snapshot_start(metadata, family);
-  encoder_ = std::make_unique<rdb::Encoder>(keyspace_.dataset(), metadata, settings_, family);
+  encoder_ = std::make_unique<rdb::Encoder>(keyspace_.dataset(), metadata, settings_,
+                                            keyspace_.usage(), family);
   snapshot_ = std::make_unique<Snapshot>(keyspace_.dataset(), *encoder_);
 }
 

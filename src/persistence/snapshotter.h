@@ -46,6 +46,7 @@ class Snapshotter : Pinned {
   void cancel(SnapshotConsumer& consumer);
   void resume() { task_.schedule(); }
   bool busy() const { return snapshot_ != nullptr || !waiting_.empty(); }
+  size_t buffer_memory() const { return encoder_ ? encoder_->memory() : 0; }
 
   // Writes a whole snapshot before it returns, whatever else is under way.
   void write_now(FunctionRef<void(std::string_view)> take) const;

@@ -21,7 +21,16 @@
 #include "server/dispatch/replay.h"
 #include "server/group/authority.h"
 #include "server/group/group_commands.h"
+#include "server/limits/client_budget.h"
+#include "server/limits/eviction.h"
 #include "server/listeners.h"
+#include "server/monitoring/crash_report.h"
+#include "server/monitoring/latency.h"
+#include "server/monitoring/memory_report.h"
+#include "server/monitoring/monitor.h"
+#include "server/monitoring/slowlog.h"
+#include "server/monitoring/stalls.h"
+#include "server/monitoring/throughput.h"
 #include "server/process/service.h"
 #include "server/roles/demotion.h"
 #include "server/roles/role_commands.h"
@@ -71,6 +80,7 @@ class Server : Pinned {
   void close();
   Result<> install(rdb::Loaded loaded);
   rdb::Metadata metadata() const;
+  size_t memory_in_transit();
   void on_loaded(const std::optional<rdb::StreamPosition>& position);
 
   Config config_;
@@ -93,7 +103,7 @@ class Server : Pinned {
   // Clients, and the path of their requests. The primary is a client too, which makes a circle:
   // these two only keep the references that they are given.
   CommandTable table_;
-  CommandStats stats_{table_};
+  CommandStats stats_{table_, settings_.latency_tracking};
   Users users_{table_, config_.edit(), disk_.files};
   Access access_{settings_, users_,
                  [this](const Client& client) { return client_admin_.describe(client); }};
@@ -110,7 +120,10 @@ class Server : Pinned {
        }},
       config_.edit()};
   Authority authority_{membership_, node_, clients_, release_, pauses_};
-  Gate gate_{settings_, table_, node_, pauses_, saver_, access_, authority_};
+  Eviction eviction_{{loop_, settings_, keyspace_, log_, pauses_, freeing_thread_,
+                      [this] { return memory_in_transit(); }}};
+  ClientBudget client_budget_{loop_, settings_, clients_};
+  Gate gate_{settings_, table_, node_, pauses_, saver_, access_, authority_, eviction_};
   Executor executor_{keyspace_, log_, node_.stream(), settings_, pauses_, stats_};
   Blocking blocking_{loop_, keyspace_, clients_, executor_, pauses_, gate_};
   Watches watches_{keyspace_, clients_};
@@ -139,6 +152,15 @@ class Server : Pinned {
   GroupCommands group_commands_{settings_, table_, membership_, blocking_};
   RoleCommands role_commands_{network_, node_, clients_, blocking_};
 
+  // Monitoring.
+  Slowlog slowlog_{settings_};
+  Latency latency_{settings_, table_, stats_};
+  Stalls stalls_{loop_, settings_, executor_, slowlog_, latency_};
+  Monitor monitor_{clients_, executor_, scripts_.running()};
+  Throughput throughput_{loop_, stats_, clients_.traffic(), network_.traffic()};
+  MemoryReport memory_report_{
+      {loop_, settings_, keyspace_, clients_, node_, append_only_, scripts_, freeing_thread_}};
+
   // Administration.
   SessionCommands session_commands_{settings_, clients_, access_};
   AclCommands acl_commands_{{settings_, table_, users_, access_.log(), clients_, pubsub_}};
@@ -146,12 +168,13 @@ class Server : Pinned {
   ConfigCommands config_commands_{config_, users_};
   DebugCommands debug_commands_{node_, log_, expiry_, saver_, storage_};
   InfoCommand info_;
-  Vitals vitals_{loop_, config_};
+  Vitals vitals_{config_};
   Shutdown shutdown_{{loop_, settings_, node_, saver_, append_only_, clients_, pauses_, blocking_,
                       forwarder_, gate_, [this] {
                         close();
                         exit_with(service_, {});
                       }}};
+
   Certificates certificates_{settings_, network_};
   Discovery discovery_{network_, settings_, certificates_, membership_};
   Listeners listeners_{loop_, settings_, certificates_,
@@ -177,6 +200,10 @@ void Server::add_commands() {
            config_commands_.commands(),
            debug_commands_.commands(),
            info_.commands(),
+           slowlog_.commands(),
+           latency_.commands(),
+           monitor_.commands(),
+           memory_report_.commands(),
            shutdown_.commands(),
            misc_commands(),
        }) {
@@ -192,14 +219,18 @@ void Server::add_info() {
   info_.add(kClients, [this](Info& info) { blocking_.describe(info); });
   info_.add(kClients, [this](Info& info) { tracking_.describe_clients(info); });
   info_.add(kClients, [this](Info& info) { forwarder_.describe_clients(info); });
-  info_.add(kMemory, [this](Info& info) { vitals_.describe_memory(info); });
+  info_.add(kMemory, [this](Info& info) { memory_report_.describe(info); });
+  info_.add(kMemory, [this](Info& info) { eviction_.describe_memory(info); });
   info_.add(kMemory, [this](Info& info) { scripts_.describe_memory(info); });
   info_.add(kPersistence, [this](Info& info) { storage_.describe(info); });
   info_.add(kPersistence, [this](Info& info) { append_only_.describe(info); });
   info_.add(kStats, [this](Info& info) { clients_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { stats_.describe_totals(info); });
+  info_.add(kStats, [this](Info& info) { throughput_.describe(info); });
   info_.add(kStats, [this](Info& info) { node_.replicas().describe_stats(info); });
   info_.add(kStats, [this](Info& info) { expiry_.describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { eviction_.describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { client_budget_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { pubsub_.describe(info); });
   info_.add(kStats, [this](Info& info) { tracking_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { forwarder_.describe_stats(info); });
@@ -209,6 +240,9 @@ void Server::add_info() {
   info_.add(kCpu, Vitals::describe_cpu);
   info_.add(kCommandStats, [this](Info& info) { stats_.describe_commands(info); });
   info_.add(kErrorStats, [this](Info& info) { stats_.describe_errors(info); });
+  info_.add(kLatencyStats, [this](Info& info) {
+    stats_.describe_latencies(info, settings_.latency_tracking_info_percentiles);
+  });
   info_.add(kCluster, [](Info& info) { info.field("cluster_enabled", false); });
   info_.add(kKeyspace, [this](Info& info) { expiry_.describe_keyspace(info); });
 }
@@ -218,6 +252,7 @@ void Server::add_resets() {
     transactions_.discard(client);
     pubsub_.unsubscribe_all(client);
     tracking_.stop(client);
+    monitor_.stop(client);
   });
   config_commands_.on_reset_stats([this] {
     stats_.reset();
@@ -226,6 +261,11 @@ void Server::add_resets() {
     access_.reset_stats();
     node_.replicas().reset_stats();
     keyspace_.stats() = {};
+    expiry_.reset_stats();
+    eviction_.reset_stats();
+    client_budget_.reset_stats();
+    throughput_.reset_stats();
+    memory_report_.reset_stats();
   });
 }
 
@@ -235,6 +275,8 @@ void Server::add_reactions() {
   config_.on_change({"port", "tls-port", "bind"}, [this] { return listeners_.reopen_tcp(); });
   config_.after_change({"requirepass"}, [this] { users_.apply_requirepass(); });
   config_.after_change({"script-cache-size"}, [this] { scripts_.trim_cache(); });
+  config_.after_change({"maxmemory", "maxmemory-clients"}, [this] { client_budget_.apply(); });
+  config_.after_change({"slowlog-*", "latency-monitor-threshold"}, [this] { stalls_.apply(); });
   config_.on_change({"dir"}, [this] { return enter_directory(); });
   config_.on_change({"dir"}, [this] { return append_only_.may_change_directory(); });
   config_.on_change({"dir", "dbfilename", "save", "appendonly"},
@@ -274,6 +316,11 @@ rdb::Metadata Server::metadata() const {
   return metadata;
 }
 
+size_t Server::memory_in_transit() {
+  return node_.replicas().buffer_memory() + snapshotter_.buffer_memory() + saver_.buffer_memory() +
+         append_only_.buffer_memory();
+}
+
 void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
   // The commands of the log belong to an earlier run.
   if (settings_.appendonly) stats_.reset();
@@ -281,6 +328,7 @@ void Server::on_loaded(const std::optional<rdb::StreamPosition>& position) {
   append_only_.start();
   membership_.start();
   expiry_.purge();
+  eviction_.start();
   gate_.set_loading(false);
   shutdown_.mark_loaded();
   log::notice("Ready to accept connections");
@@ -307,6 +355,7 @@ Result<> Server::run() {
   if (!log::set_file(settings_.logfile)) {
     return fail("cannot open logfile '{}': {}", settings_.logfile, error_text(errno));
   }
+  report_crashes_to(settings_.logfile);
   log::notice("Baton {} is starting on port {}", baton_version(), settings_.main_port());
   if (const auto& ignored = config_.running().ignored; !ignored.empty()) {
     log::notice("{}", describe_ignored(ignored));

@@ -27,6 +27,7 @@ struct KeyspaceStats {
   uint64_t misses = 0;
   uint64_t expired_keys = 0;
   uint64_t expired_fields = 0;
+  uint64_t evicted_keys = 0;
 };
 
 // All databases, and the conditions under which the current command sees them.
@@ -88,7 +89,7 @@ class Keyspace : Pinned {
   KeyspaceObserver* observer_ = &nobody_;
   std::vector<std::unique_ptr<Database>> databases_;
   UnixMs now_ = 0;
-  Usage usage_;
+  Usage usage_{settings_};
   ExpiryMode expiry_mode_ = ExpiryMode::kRemove;
   bool touching_ = true;
   uint64_t changes_ = 0;

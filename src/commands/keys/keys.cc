@@ -104,17 +104,26 @@ void object_refcount(Call& call) {
   call.db.inspect(call.args.next()) == nullptr ? call.reply.null() : call.reply.integer(1);
 }
 
+constexpr std::string_view kSwitchingPolicies =
+    "Please note that when switching between policies at runtime LRU and LFU data will take some "
+    "time to adjust.";
+
 void object_idletime(Call& call) {
   const Entry* entry = call.db.inspect(call.args.next());
   if (entry == nullptr) return call.reply.null();
-  call.reply.integer(call.keyspace.usage().idle_seconds(entry->usage()));
+  const Usage& usage = call.keyspace.usage();
+  if (!usage.by_frequency()) return call.reply.integer(usage.idle_seconds(entry->usage()));
+  call.reply.error("ERR An LFU maxmemory policy is selected, idle time not tracked. {}",
+                   kSwitchingPolicies);
 }
 
 void object_freq(Call& call) {
-  if (call.db.inspect(call.args.next()) == nullptr) return call.reply.null();
-  call.reply.error(
-      "ERR An LFU maxmemory policy is not selected, access frequency not tracked. Please note that "
-      "when switching between policies at runtime LRU and LFU data will take some time to adjust.");
+  const Entry* entry = call.db.inspect(call.args.next());
+  if (entry == nullptr) return call.reply.null();
+  const Usage& usage = call.keyspace.usage();
+  if (usage.by_frequency()) return call.reply.integer(usage.frequency(entry->usage()));
+  call.reply.error("ERR An LFU maxmemory policy is not selected, access frequency not tracked. {}",
+                   kSwitchingPolicies);
 }
 
 // clang-format off

@@ -16,6 +16,7 @@ void dump(Call& call) {
 
 struct RestoreOptions {
   RestoreOptions(Args& args, const Usage& clock) {
+    bool has_idle_time = false;
     bool has_frequency = false;
     while (args.more()) {
       if (args.take("REPLACE")) {
@@ -26,11 +27,13 @@ struct RestoreOptions {
         const int64_t seconds = args.integer();
         if (seconds < 0) args.fail("ERR Invalid IDLETIME value, must be >= 0");
         usage = clock.idle_for(seconds);
-      } else if (!usage && args.take("FREQ", 1)) {
+        has_idle_time = true;
+      } else if (!has_idle_time && args.take("FREQ", 1)) {
         const int64_t frequency = args.integer();
         if (frequency < 0 || frequency > UINT8_MAX) {
           args.fail("ERR Invalid FREQ value, must be >= 0 and <= 255");
         }
+        usage = clock.used_as_often(static_cast<uint8_t>(frequency));
         has_frequency = true;
       } else {
         args.fail(errors::kSyntax);

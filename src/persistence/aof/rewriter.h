@@ -39,6 +39,7 @@ class Rewriter final : private SnapshotConsumer, Pinned {
 
   bool in_progress() const { return in_progress_; }
   bool is_failing() const { return log_on_ && failures_ > 0; }
+  size_t buffer_memory() const { return draft_ ? draft_->queued() : 0; }
   void describe(Info& info) const;
 
  private:

@@ -59,6 +59,7 @@ class Writer : Pinned {
   Mark written() const { return caught_up(status_.written); }
   Mark synced() const { return caught_up(synced_); }
   size_t queued() const { return queue_.size() + in_flight_ + status_.unwritten; }
+  size_t buffer_memory() const { return queued() - queue_.size() + queue_.capacity(); }
   bool is_syncing() const { return syncing_; }
   uint64_t size() const { return status_.size; }
   uint64_t settled_size() const { return status_.settled_size; }

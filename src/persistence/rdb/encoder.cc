@@ -33,8 +33,9 @@ void select(Writer& out, size_t& selected, size_t db) {
 }  // namespace
 
 Encoder::Encoder(const Dataset& dataset, const Metadata& metadata,
-                 const PersistenceSettings& settings, Family family)
-    : version_(oldest_version_for(dataset, family)),
+                 const PersistenceSettings& settings, const Usage& usage, Family family)
+    : usage_(usage),
+      version_(oldest_version_for(dataset, family)),
       compress_(settings.rdbcompression),
       checksum_(settings.rdbchecksum) {
   write_header(dataset, metadata);
@@ -105,11 +106,18 @@ void Encoder::drain(FunctionRef<void(std::string_view)> take) {
   if (out_.capacity() > kMiB) out_.release_if_empty();
 }
 
-void Encoder::write_key(Writer& out, size_t& selected, size_t db, const Entry& entry) {
+void Encoder::write_key(Writer& out, size_t& selected, size_t db, const Entry& entry) const {
   select(out, selected, db);
   if (entry.deadline() != kNever) {
     out.opcode(Opcode::kDeadlineMs);
     out.fixed(entry.deadline());
+  }
+  if (usage_.by_frequency()) {
+    out.opcode(Opcode::kFrequency);
+    out.fixed(usage_.frequency(entry.usage()));
+  } else if (usage_.by_recency()) {
+    out.opcode(Opcode::kIdle);
+    out.length(static_cast<uint64_t>(usage_.idle_seconds(entry.usage())));
   }
   out.type(type_of(entry, out.version()));
   out.string(entry.key());

@@ -5,6 +5,7 @@
 #include "persistence/rdb/codec.h"
 #include "persistence/rdb/metadata.h"
 #include "store/snapshot.h"
+#include "store/usage.h"
 
 namespace baton::rdb {
 
@@ -13,7 +14,7 @@ class Encoder final : public SnapshotSink {
  public:
   // Writes the header. `family` matters only if hash fields have deadlines.
   Encoder(const Dataset& dataset, const Metadata& metadata, const PersistenceSettings& settings,
-          Family family);
+          const Usage& usage, Family family);
 
   void save(size_t db, const Entry& entry) override;
   void begin_parts(size_t db, const Entry& entry) override;
@@ -21,14 +22,16 @@ class Encoder final : public SnapshotSink {
   void finish();
 
   size_t pending() const { return out_.size(); }
+  size_t memory() const { return out_.capacity() + aside_.capacity(); }
   // Hands over the bytes written since the last call.
   void drain(FunctionRef<void(std::string_view)> take);
 
  private:
   Writer writer(Buffer& buffer) const { return {buffer, version_, compress_}; }
   void write_header(const Dataset& dataset, const Metadata& metadata);
-  static void write_key(Writer& out, size_t& selected, size_t db, const Entry& entry);
+  void write_key(Writer& out, size_t& selected, size_t db, const Entry& entry) const;
 
+  const Usage& usage_;
   Version version_;
   bool compress_;
   bool checksum_;

@@ -4,7 +4,6 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "persistence/rdb/crc64.h"
-#include "store/usage.h"
 
 namespace baton::rdb {
 namespace {
@@ -51,19 +50,15 @@ void skip_slot_import(Reader& in) {
   for (uint64_t ranges = in.length(); ranges > 0 && in.ok(); --ranges) skip_lengths(in, 2);
 }
 
-uint32_t fresh_usage() {
-  Usage usage;
-  usage.set_time(unix_now());
-  return usage.fresh();
-}
-
 }  // namespace
 
 Loader::Loader(const StoreSettings& settings, bool check_crc)
     : settings_(settings),
       check_crc_(check_crc),
-      fresh_usage_(fresh_usage()),
-      loaded_{.dataset = make_dataset(settings.databases)} {}
+
+      loaded_{.dataset = make_dataset(settings.databases)} {
+  usage_.set_time(unix_now());
+}
 
 Result<size_t> Loader::feed(std::string_view input) {
   size_t used = 0;
@@ -123,8 +118,8 @@ void Loader::read_record(Reader& in) {
     case Opcode::kModuleAux: return skip_module_aux(in);
     case Opcode::kSlotInfo: return skip_lengths(in, 3);
     case Opcode::kResizeDb: return skip_lengths(in, 2);
-    case Opcode::kIdle: return skip_lengths(in, 1);
-    case Opcode::kFrequency: in.raw(1); return;
+    case Opcode::kIdle: next_usage_ = usage_.idle_for(static_cast<int64_t>(in.length())); return;
+    case Opcode::kFrequency: next_usage_ = usage_.used_as_often(in.fixed<uint8_t>()); return;
     case Opcode::kDeadlineMs: deadline_ = std::min(in.fixed<int64_t>(), kNever - 1); return;
     case Opcode::kDeadlineSeconds: deadline_ = int64_t{in.fixed<int32_t>()} * 1000; return;
     case Opcode::kFunctionLibrary:
@@ -191,12 +186,12 @@ void Loader::read_value_piece(Reader& in) {
   decoder_.reset();
   const UnixMs deadline = std::exchange(deadline_, kNever);
   // Old versions of Redis could save a collection with nothing in it.
-  if (value->size() == 0 && value->type() != ValueType::kStream) return;
+  if (value->size() == 0 && value->type() != ValueType::kStream) return next_usage_.reset();
   add(in, Entry::make(key_, std::move(value), deadline));
 }
 
 void Loader::add(Reader& in, Entry::Owner entry) {
-  entry->set_usage(fresh_usage_);
+  entry->set_usage(std::exchange(next_usage_, std::nullopt).value_or(usage_.fresh()));
   const uint64_t hash = hash_bytes(entry->key());
   loaded_.dataset[db_]->keys().prefetch_bucket(hash);
   pending_.emplace_back(std::move(entry), hash);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "base/result.h"
 #include "persistence/rdb/codec.h"
 #include "persistence/rdb/metadata.h"
+#include "store/usage.h"
 
 namespace baton::rdb {
 
@@ -51,12 +53,13 @@ class Loader {
   uint64_t offset_ = 0;
   uint64_t crc_ = 0;
   uint64_t key_count_ = 0;
-  uint32_t fresh_usage_;
+  Usage usage_{settings_};
 
   Loaded loaded_;
   StreamPosition position_{.offset = -1};
   size_t db_ = 0;
   UnixMs deadline_ = kNever;
+  std::optional<uint32_t> next_usage_;
   // The key whose value `decoder_` is reading.
   std::string key_;
   std::unique_ptr<Decoder> decoder_;

@@ -90,6 +90,7 @@ class Feed final : private io::Connection::Handler, Pinned {
   // Only Baton replicas tell.
   std::optional<int64_t> priority() const { return priority_; }
   size_t buffered() const { return connection_->output().size(); }
+  size_t buffer_memory() const { return connection_->output().capacity(); }
 
  private:
   void on_input() override;

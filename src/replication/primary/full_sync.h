@@ -20,6 +20,7 @@ class FullSync final : private SnapshotConsumer, Pinned {
   void add(Feed& feed);
   void remove(Feed& feed);
   void on_room() { snapshotter_.resume(); }
+  size_t buffer_memory() const { return spool_ ? spool_->queued() : 0; }
 
  private:
   void on_snapshot_start(rdb::Metadata& metadata, rdb::Family& family) override;

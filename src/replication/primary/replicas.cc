@@ -92,6 +92,14 @@ bool Replicas::need_prompting(Offset offset) const {
   });
 }
 
+size_t Replicas::buffer_memory() const {
+  const size_t backlog = stream_.backlog().memory();
+  size_t total =
+      full_sync_.buffer_memory() + backlog - std::min(backlog, settings_.repl_backlog_size);
+  for (const Member& member : members_) total += member.feed->buffer_memory();
+  return total;
+}
+
 void Replicas::on_acknowledged(Feed& /*feed*/) {
   for (const auto& listener : listeners_) listener();
 }

@@ -47,6 +47,8 @@ class Replicas final : private Feed::Listener, Pinned {
   size_t count_good() const;
   // Whether one of them, not being Baton, has to be asked to acknowledge `offset` soon.
   bool need_prompting(Offset offset) const;
+  // What is held only because they have yet to read it: all but repl-backlog-size of the stream.
+  size_t buffer_memory() const;
 
   void describe(Info& info) const;
   void describe_stats(Info& info) const;

@@ -46,6 +46,8 @@ Words redact(const Command& command, Request request) {
   } else if (name == "acl|setuser" || name == "acl|getuser" || name == "acl|deluser" ||
              name == "acl|dryrun") {
     hide(words, 2);
+  } else if (name == "replconf") {
+    hide_after(words, request, "GROUP", 1);
   } else if (name == "config|set") {
     hide_secret_settings(words, request);
   }

@@ -68,6 +68,7 @@ struct Filter {
 
 std::string ClientAdmin::flags_of(const Client& client) const {
   std::string flags;
+  if (client.monitors) flags += 'O';
   if (client.kind == Client::Kind::kReplica) flags += 'S';
   if (client.kind == Client::Kind::kPrimary) flags += 'M';
   if (client.subscriptions > 0) flags += 'P';

@@ -109,6 +109,7 @@ class Client final : public Caller, Pinned {
   bool reads_from_replica = false;
   bool no_touch = false;
   bool no_evict = false;
+  bool monitors = false;
   std::string name;
   std::string library_name;
   std::string library_version;

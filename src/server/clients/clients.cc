@@ -32,6 +32,7 @@ class Clients::Session final : public io::Connection::Handler {
       client.connection->set_reading(false);
     }
     owner_.enforce_input_limit(client);
+    if (owner_.meter_) owner_.meter_(client);
   }
 
   void review() {
@@ -47,6 +48,7 @@ class Clients::Session final : public io::Connection::Handler {
   }
 
   void after_flush() override {
+    if (owner_.meter_) owner_.meter_(client);
     if (client.state == State::kClosing) {
       client.active_at = monotonic_now();
       if (!client.output().empty()) return;
@@ -176,7 +178,7 @@ size_t Clients::memory_of(const Client& client) {
 
 const OutputLimit& Clients::output_limit(const Client& client) const {
   const OutputLimits& limits = settings_.client_output_buffer_limit;
-  return client.subscriptions > 0 ? limits.pubsub : limits.normal;
+  return client.subscriptions > 0 || client.monitors ? limits.pubsub : limits.normal;
 }
 
 void Clients::enforce_input_limit(Client& client) {
@@ -204,7 +206,7 @@ void Clients::check_idle(Client& client, Micros now) {
   enforce_output_limit(client);
   const Micros idle = now - client.active_at;
   const bool can_time_out = settings_.timeout > 0 && client.state == State::kReady &&
-                            client.subscriptions == 0 && !client.is_relay;
+                            client.subscriptions == 0 && !client.monitors && !client.is_relay;
   if ((can_time_out && idle > settings_.timeout * kSecond) ||
       (client.state == State::kClosing && idle > kLongestClosing)) {
     kill(client, "timeout");

@@ -27,6 +27,9 @@ class Clients : Pinned {
   // Comes when no more of a client's commands will run, and may come again.
   void on_close(Hook hook) { close_hooks_.push_back(std::move(hook)); }
 
+  // Comes when a client's buffers may have changed in size. Null ends that.
+  void set_meter(Hook meter) { meter_ = std::move(meter); }
+
   void accept(io::Socket socket);
   // Lists the link to the primary. Its connection stays with replication.
   Client& add_primary(std::shared_ptr<io::Connection> connection);
@@ -77,6 +80,7 @@ class Clients : Pinned {
   io::Traffic traffic_;
   io::Farewell farewell_;
   Hook serve_;
+  Hook meter_;
   std::vector<Hook> open_hooks_;
   std::vector<Hook> close_hooks_;
   std::map<uint64_t, std::unique_ptr<Session>> sessions_;

@@ -62,6 +62,7 @@ class AppendOnly final : private Barrier, Pinned {
   void hasten_sync() { writer_.hasten_sync(); }
   bool is_synced(uint64_t ticket) const { return on_ && writer_.synced().units >= ticket; }
 
+  size_t buffer_memory() const { return writer_.buffer_memory() + rewriter_.buffer_memory(); }
   void describe(Info& info) const;
 
  private:

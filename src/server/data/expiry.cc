@@ -26,8 +26,11 @@ bool Expiry::prepare() {
 }
 
 void Expiry::run_slice() {
-  const bool more = prepare() && sweep_.run(monotonic_now() + kSlice);
+  const Micros started = monotonic_now();
+  const bool more = prepare() && sweep_.run(started + kSlice);
   log_.commit_singly();
+  time_spent_ += monotonic_now() - started;
+  if (more) ++full_slices_;
   timer_.start(more ? 0 : kPeriod);
 }
 
@@ -64,6 +67,8 @@ void Expiry::describe_stats(Info& info) const {
   const KeyspaceStats& stats = keyspace_.stats();
   info.field("expired_keys", stats.expired_keys);
   info.field("expired_subkeys", stats.expired_fields);
+  info.field("expired_time_cap_reached_count", full_slices_);
+  info.field("expire_cycle_cpu_milliseconds", time_spent_ / kMillisecond);
   info.field("keyspace_hits", stats.hits);
   info.field("keyspace_misses", stats.misses);
 }

@@ -18,6 +18,7 @@ class Expiry : Pinned {
 
   void describe_keyspace(Info& info) const;
   void describe_stats(Info& info) const;
+  void reset_stats() { time_spent_ = full_slices_ = 0; }
 
  private:
   bool prepare();
@@ -30,6 +31,8 @@ class Expiry : Pinned {
   ExpirySweep sweep_;
   io::Timer timer_;
   bool enabled_ = true;
+  Micros time_spent_ = 0;
+  int64_t full_slices_ = 0;
 };
 
 }  // namespace baton

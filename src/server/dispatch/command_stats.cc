@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/text.h"
+
 namespace baton {
 
 void CommandStats::count_failure(const Command& command, std::string_view error) {
@@ -37,7 +39,7 @@ void CommandStats::describe_totals(Info& info) const {
 
 void CommandStats::describe_commands(Info& info) const {
   for (size_t id = 0; id < rows_.size(); ++id) {
-    const auto& [calls, nanos, refused, failed] = rows_[id];
+    const auto& [calls, nanos, refused, failed, latencies] = rows_[id];
     if (calls == 0 && refused == 0) continue;
     const double micros_each =
         static_cast<double>(nanos) / 1000 / static_cast<double>(std::max<uint64_t>(calls, 1));
@@ -51,6 +53,25 @@ void CommandStats::describe_commands(Info& info) const {
 void CommandStats::describe_errors(Info& info) const {
   for (const auto& [code, count] : errors_) {
     info.field("errorstat_" + code, fmt::format("count={}", count));
+  }
+}
+
+const Histogram* CommandStats::latencies(const Command& command) const {
+  if (command.id >= rows_.size() || rows_[command.id].latencies.empty()) return nullptr;
+  return &rows_[command.id].latencies;
+}
+
+void CommandStats::describe_latencies(Info& info, std::span<const double> percentiles) const {
+  if (!tracks_latency_ || percentiles.empty()) return;
+  for (const Command& command : table_.all()) {
+    const Histogram* histogram = latencies(command);
+    if (histogram == nullptr) continue;
+    std::vector<std::string> parts;
+    for (const double percentile : percentiles) {
+      const auto nanos = static_cast<double>(histogram->percentile(percentile));
+      parts.push_back(fmt::format("p{}={:.3f}", percentile, nanos / 1000));
+    }
+    info.field(fmt::format("latency_percentiles_usec_{}", command.name), join(parts, ","));
   }
 }
 

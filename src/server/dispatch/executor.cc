@@ -31,6 +31,8 @@ void Executor::run(Client& client, const Command& command, Request request) {
 void Executor::run_nested(Client& client, const Command& command, Request request) {
   client.may_block = false;
   keyspace_.set_expiry_mode(expiry_mode_for(client, command));
+  // What a script did since its last command is no part of this one's time.
+  if (client.acts_for != nullptr) nanos_ = monotonic_nanos();
   ++depth_;
   call(client, command, request);
   --depth_;
@@ -74,10 +76,13 @@ void Executor::call(Client& client, const Command& command, Request request) {
   }
 
   nanos_ = monotonic_nanos();
-  if (!is_rerun) stats_.count_call(command);
+  if (!is_rerun) stats_.count_call(command, nanos_ - started);
   stats_.count_time(command, nanos_ - started);
   if (call.reply.since(start).starts_with('-'))
     note_failure(client, command, call.reply.since(start));
+  if (nanos_ - started >= slow_nanos_) [[unlikely]] {
+    slow_observer_->after_command(client, command, request, nanos_ - started);
+  }
   for (CommandObserver* observer : observers_) {
     observer->after_command(client, command, request, nanos_ - started);
   }

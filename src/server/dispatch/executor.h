@@ -33,6 +33,11 @@ class Executor : Pinned {
   // An observer costs every command a call, so add it only while it has work.
   void add_observer(CommandObserver& observer) { observers_.push_back(&observer); }
   void remove_observer(CommandObserver& observer) { std::erase(observers_, &observer); }
+  // This one hears only of the commands that take at least so long.
+  void watch_for_slow(CommandObserver& observer, int64_t nanos) {
+    slow_observer_ = &observer;
+    slow_nanos_ = nanos;
+  }
 
   // Call before a run of commands. After that one reading of the clock a command is enough, since
   // the end of each is the start of the next.
@@ -65,6 +70,8 @@ class Executor : Pinned {
   const Pauses& pauses_;
   CommandStats& stats_;
   std::vector<CommandObserver*> observers_;
+  CommandObserver* slow_observer_ = nullptr;
+  int64_t slow_nanos_ = INT64_MAX;
   int64_t nanos_ = 0;
   int64_t unix_minus_monotonic_ = 0;
   // While it is set, other clients can run commands only when a busy script polls for events.

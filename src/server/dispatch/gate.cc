@@ -2,6 +2,7 @@
 
 #include "base/check.h"
 #include "server/group/authority.h"
+#include "server/limits/eviction.h"
 
 namespace baton {
 namespace {
@@ -11,6 +12,8 @@ using Kind = Verdict::Kind;
 
 constexpr std::string_view kReadOnlyReplica =
     "READONLY You can't write against a read only replica.";
+
+constexpr std::string_view kOutOfMemory = "OOM command not allowed when used memory > 'maxmemory'.";
 
 Verdict refuse(std::string_view error) { return Verdict::refuse(error); }
 
@@ -39,6 +42,10 @@ Verdict Gate::judge(const Client& client, const Command* command, Request reques
     return refuse("LOADING Redis is loading the dataset in memory");
   }
   Verdict verdict = judge_by_role(client, *command, nature);
+  if (settings_.maxmemory != 0 && verdict.kind == Kind::kRun) {
+    Verdict by_memory = judge_by_memory(client, *command, nature);
+    if (by_memory.kind != Kind::kRun) return by_memory;
+  }
   if (verdict.kind != Kind::kRun || !nature.is(kWrite)) return verdict;
   // A replica that forwards lets a write get this far only to queue it.
   if (!node_.is_primary() && settings_.client_policy() == ClientPolicy::kForward) return verdict;
@@ -67,6 +74,17 @@ Verdict Gate::judge_by_role(const Client& client, const Command& command, Nature
   if ((paused && goes_ahead) || (leaving && verdict.kind == Kind::kRefuse))
     return {.kind = Kind::kHold};
   return verdict;
+}
+
+// Room is made before a unit starts, and never within one. Queueing takes memory, whatever is
+// queued. A script that declares nothing is refused only when it comes to write.
+Verdict Gate::judge_by_memory(const Client& client, const Command& command, Nature nature) const {
+  const bool grows = nature.is(kDenyOom) || (client.transaction && !command.has(kNotQueued));
+  if (!grows && !nature.is(category::kScripting)) return {};
+  if (loading_ || !busy_error_.empty()) return {};
+  const Eviction::Room room = eviction_.make_room();
+  if (room == Eviction::Room::kComing) return {.kind = Kind::kHold};
+  return grows && room == Eviction::Room::kNone ? refuse(kOutOfMemory) : Verdict{};
 }
 
 // A transaction can change the role, or its own rights, halfway through.
@@ -180,6 +198,7 @@ void Gate::set_log_failure(std::string_view cause) {
 std::string_view Gate::check_write(CommandFlags flags) const {
   if ((flags & kWrite) == 0) return {};
   if (has_log_failure()) return log_error_;
+  if ((flags & kDenyOom) != 0 && eviction_.is_full()) return kOutOfMemory;
   if (saver_.refuses_writes()) {
     return "MISCONF Writes are refused because the last snapshot could not be saved to disk "
            "(stop-writes-on-bgsave-error). The log has the cause.";

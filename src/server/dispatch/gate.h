@@ -13,6 +13,7 @@
 namespace baton {
 
 class Authority;
+class Eviction;
 
 // Knows what a command in category::kScripting amounts to, which depends on the script it names.
 class FlagRefiner {
@@ -26,14 +27,15 @@ class FlagRefiner {
 class Gate : Pinned {
  public:
   Gate(const Settings& settings, const CommandTable& table, Node& node, const Pauses& pauses,
-       const Saver& saver, Access& access, const Authority& authority)
+       const Saver& saver, Access& access, const Authority& authority, Eviction& eviction)
       : settings_(settings),
         table_(table),
         node_(node),
         pauses_(pauses),
         saver_(saver),
         access_(access),
-        authority_(authority) {}
+        authority_(authority),
+        eviction_(eviction) {}
 
   // `command` is null if the table does not know the request.
   Verdict judge(const Client& client, const Command* command, Request request) const;
@@ -75,6 +77,7 @@ class Gate : Pinned {
   std::string_view check_caller(const Client& client, const Command& command) const;
   Verdict judge_by_role(const Client& client, const Command& command, Nature nature) const;
   Verdict judge_as_replica(const Client& client, const Command& command, Nature nature) const;
+  Verdict judge_by_memory(const Client& client, const Command& command, Nature nature) const;
   static bool is_forwarded(const Client& client, Nature nature);
   std::string_view check_write(CommandFlags flags) const;
 
@@ -85,6 +88,7 @@ class Gate : Pinned {
   const Saver& saver_;
   Access& access_;
   const Authority& authority_;
+  Eviction& eviction_;
   FlagRefiner* refiner_ = nullptr;
   std::string_view busy_error_;
   std::string log_error_;

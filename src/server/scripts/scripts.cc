@@ -1,6 +1,15 @@
 #include "server/scripts/scripts.h"
 
 namespace baton {
+namespace {
+
+size_t source_bytes(const scripting::Libraries& libraries) {
+  size_t bytes = 0;
+  for (const auto& [name, library] : libraries.all()) bytes += library->code.size();
+  return bytes;
+}
+
+}  // namespace
 
 Scripts::Scripts(const ScriptRunner::Parts& parts, Node& node, EffectLog& log, Saver& saver)
     : runner_(parts),
@@ -26,10 +35,15 @@ Result<> Scripts::install(rdb::Metadata& metadata) {
   return {};
 }
 
+size_t Scripts::eval_memory() const { return evals_.engine_memory() + evals_.cache().bytes(); }
+
+size_t Scripts::function_memory() const {
+  return functions_.libraries().engine().memory() + source_bytes(functions_.libraries());
+}
+
 void Scripts::describe_memory(Info& info) const {
   const scripting::Libraries& libraries = functions_.libraries();
-  size_t library_bytes = 0;
-  for (const auto& [name, library] : libraries.all()) library_bytes += library->code.size();
+  const size_t library_bytes = source_bytes(libraries);
   const auto sizes = [&](const std::string& name, size_t bytes) {
     info.field(name, bytes);
     info.field(name + "_human", format_bytes(bytes));

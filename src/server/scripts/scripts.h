@@ -20,6 +20,10 @@ class Scripts final : private FlagRefiner, Pinned {
   Result<> install(rdb::Metadata& metadata);
   // Call when script-cache-size has changed.
   void trim_cache() { evals_.sharing().trim(); }
+  const std::optional<ScriptRunner::Run>& running() const { return runner_.running(); }
+  // What the two Lua states, and the sources that are kept, take up.
+  size_t eval_memory() const;
+  size_t function_memory() const;
   void describe_memory(Info& info) const;
 
  private:

@@ -1,0 +1,129 @@
+// Resident memory when ten times maxmemory is written, and what idle connections cost, on Baton
+// and on redis-server.
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <random>
+
+#include "base/bytes.h"
+#include "common/measure.h"
+#include "common/program.h"
+#include "support/failure.h"
+#include "support/server.h"
+
+namespace baton::bench {
+namespace {
+
+using test::Server;
+
+// Sizes are drawn evenly from a range, which may change halfway.
+struct Values {
+  struct Range {
+    size_t least;
+    size_t most;
+  };
+
+  std::string_view name;
+  Range first_half;
+  Range second_half;
+};
+
+constexpr auto kValues = std::to_array<Values>({
+    {"100 B", {100, 100}, {100, 100}},
+    {"1 kB", {1000, 1000}, {1000, 1000}},
+    {"16 B to 8 kB", {16, 8000}, {16, 8000}},
+    {"1 kB, then 3 kB", {1000, 1000}, {3000, 3000}},
+});
+
+struct Outcome {
+  // As a multiple of the limit.
+  double peak_resident;
+  int64_t keys_kept;
+};
+
+double megabytes(int64_t bytes) { return static_cast<double>(bytes) / kMiB; }
+
+Outcome overfill(test::Program program, int64_t limit, const Values& values) {
+  constexpr int kPipeline = 100;
+  Server server(program, {fmt::format("maxmemory {}", limit), "maxmemory-policy allkeys-lru"});
+  test::Client client(server);
+  std::minstd_rand random;
+  int64_t peak = 0;
+  for (int64_t written = 0, keys = 0; written < 10 * limit;) {
+    const auto [least, most] = written < 5 * limit ? values.first_half : values.second_half;
+    std::uniform_int_distribution size(least, most);
+    for (int i = 0; i < kPipeline; ++i) {
+      const std::string key = fmt::format("key:{:012}", keys++);
+      const std::string value(size(random), 'v');
+      client.queue("SET", key, value);
+      written += std::ssize(key) + std::ssize(value);
+    }
+    for (int i = 0; i < kPipeline; ++i) {
+      if (const auto reply = client.receive(); reply.is_error()) throw test::Failure(reply.text);
+    }
+    peak = std::max(peak, resident_bytes(server.pid()));
+  }
+  return {megabytes(peak) / megabytes(limit), server.must("DBSIZE").integer()};
+}
+
+void compare_eviction(int64_t limit, const test::Words& only) {
+  fmt::print(
+      "\nPeak resident memory as a multiple of maxmemory ({:.0f} MB, allkeys-lru), with ten "
+      "times that written\n\n",
+      megabytes(limit));
+  fmt::print("{:<18}{:>8}{:>8}{:>15}{:>15}\n", "values", "Baton", "Redis", "Baton's keys",
+             "Redis's keys");
+  for (const Values& values : kValues) {
+    if (!only.empty() && std::ranges::find(only, values.name) == only.end()) continue;
+    const Outcome baton = overfill(test::kBaton, limit, values);
+    const Outcome redis = overfill(test::kRedis, limit, values);
+    fmt::print("{:<18}{:>8.2f}{:>8.2f}{:>15}{:>15}\n", values.name, baton.peak_resident,
+               redis.peak_resident, baton.keys_kept, redis.keys_kept);
+  }
+}
+
+// Each has been served once. The wait lets a server shrink the buffers of idle clients.
+int64_t idle_cost(test::Program program, int64_t connections) {
+  Server server(program, {fmt::format("maxclients {}", connections + 1)});
+  server.must("PING");
+  const int64_t before = resident_bytes(server.pid());
+  std::deque<test::RawClient> clients;
+  for (int64_t i = 0; i < connections; ++i) clients.emplace_back(server).must("PING");
+  server.let_run(5);
+  server.must("MEMORY", "PURGE");
+  return resident_bytes(server.pid()) - before;
+}
+
+void compare_connections(int64_t connections) {
+  rlimit limit{};
+  test::require_system(::getrlimit(RLIMIT_NOFILE, &limit) == 0, "read the limit on descriptors");
+  limit.rlim_cur = limit.rlim_max;
+  test::require_system(::setrlimit(RLIMIT_NOFILE, &limit) == 0, "raise the limit on descriptors");
+  const double baton = megabytes(idle_cost(test::kBaton, connections));
+  const double redis = megabytes(idle_cost(test::kRedis, connections));
+  fmt::print(
+      "\n{} idle connections add {:.1f} MB of resident memory to Baton, and {:.1f} MB to "
+      "Redis: a ratio of {:.2f}.\n",
+      connections, baton, redis, baton / redis);
+}
+
+}  // namespace
+}  // namespace baton::bench
+
+int main(int argc, char** argv) {
+  using namespace baton;
+  int64_t megabytes = 128;
+  int64_t connections = 10'000;
+  return bench::run_program(argc, argv, "bench/limits [options] [VALUES...]",
+                            {{"maxmemory", &megabytes, "the limit, in MB"},
+                             {"connections", &connections, "idle connections"}},
+                            [&](const test::Words& only) {
+                              fmt::print("{}\n", bench::describe_setup());
+                              bench::compare_eviction(megabytes << 20, only);
+                              bench::compare_connections(connections);
+                            });
+}
