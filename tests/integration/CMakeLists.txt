@@ -5,3 +5,7 @@ foreach(program baton-server batonctl faulty-disk-server)
     add_dependencies(integration-tests ${program})
   endif()
 endforeach()
+
+# With its defaults, valkey-glide gives up on a request after 250 ms.
+set_tests_properties(integration/clients/libraries integration/clients/forward
+                     PROPERTIES RUN_SERIAL TRUE)

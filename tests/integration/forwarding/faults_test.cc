@@ -83,7 +83,7 @@ TEST_CASE("forwarding: a client that does not read cannot grow memory past its l
 }
 
 TEST_CASE("forwarding: a primary that does not read makes the client wait") {
-  Trio trio({"replica-client-policy forward", "replica-forward-timeout 60000"});
+  Trio trio;
   Client client(trio.b);
   client.must("SET", "k", 1);
   trio.a.freeze();

@@ -8,8 +8,9 @@ namespace baton::test {
 
 // Three nodes, the first of them the primary of the others.
 struct Trio {
-  explicit Trio(const Words& directives = {"replica-client-policy forward"})
-      : a(directives), b(directives), c(directives) {
+  // A loaded machine must not pass for a stalled primary.
+  Trio() : Trio(Words{"replica-client-policy forward", "replica-forward-timeout 60000"}) {}
+  explicit Trio(const Words& directives) : a(directives), b(directives), c(directives) {
     replicate(b, a);
     replicate(c, a);
   }
