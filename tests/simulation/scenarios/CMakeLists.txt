@@ -1,0 +1,1 @@
+baton_tests(scenarios simulation)
