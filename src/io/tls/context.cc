@@ -171,8 +171,10 @@ Result<TlsContext> TlsContext::for_server(const TlsSettings& settings) {
   return made;
 }
 
-Result<TlsContext> TlsContext::for_client(const TlsSettings& settings) {
+Result<TlsContext> TlsContext::for_client(const TlsSettings& settings,
+                                          const ClientOptions& options) {
   TlsContext made(false, settings);
+  made.server_name_ = options.server_name;
   SSL_CTX* context = made.context_.get();
   Identity identity{"tls-client", settings.tls_client_cert_file, settings.tls_client_key_file,
                     settings.tls_client_key_file_pass};
@@ -180,7 +182,7 @@ Result<TlsContext> TlsContext::for_client(const TlsSettings& settings) {
   if (!is_given()) identity = server_identity(settings);
   Result<> outcome = choose_algorithms(context, settings);
   if (outcome && is_given()) outcome = present(context, identity);
-  if (outcome) outcome = verify_peers(context, settings, SSL_VERIFY_PEER);
+  if (outcome && !options.trusts_anyone) outcome = verify_peers(context, settings, SSL_VERIFY_PEER);
   ERR_clear_error();
   if (!outcome) return outcome.failure();
   return made;
@@ -192,9 +194,9 @@ std::unique_ptr<TlsSession> TlsContext::begin(const Descriptor& socket,
   BATON_CHECK(ssl != nullptr && SSL_set_fd(ssl, socket.get()) == 1);
   is_server_ ? SSL_set_accept_state(ssl) : SSL_set_connect_state(ssl);
   // A proxy may route by the name.
-  if (!host.empty() && !is_numeric_address(host)) {
-    SSL_ctrl(ssl, SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name,
-             std::string(host).data());
+  if (std::string name = server_name_.empty() ? host : server_name_;
+      !name.empty() && !is_numeric_address(name)) {
+    SSL_ctrl(ssl, SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name, name.data());
     ERR_clear_error();
   }
   return std::make_unique<TlsSession>(ssl);

@@ -17,11 +17,20 @@ namespace baton::io {
 // and sessions do not depend on it.
 class TlsContext {
  public:
+  struct ClientOptions {
+    // What to tell the server that it is called, if not the host that is dialled.
+    std::string server_name;
+    bool trusts_anyone = false;
+  };
+
   // Errors name the directive at fault, and never quote a password.
   static Result<TlsContext> for_server(const TlsSettings& settings);
   // It accepts any server whose certificate the configured authorities have signed, whatever name
   // that has. It needs no certificate of its own.
-  static Result<TlsContext> for_client(const TlsSettings& settings);
+  static Result<TlsContext> for_client(const TlsSettings& settings) {
+    return for_client(settings, {});
+  }
+  static Result<TlsContext> for_client(const TlsSettings& settings, const ClientOptions& options);
 
   // A client gives the host that it dialled.
   std::unique_ptr<TlsSession> begin(const Descriptor& socket, const std::string& host = "") const;
@@ -33,6 +42,7 @@ class TlsContext {
   std::shared_ptr<ssl_ctx_st> context_;
   bool is_server_;
   Micros handshake_timeout_;
+  std::string server_name_;
 };
 
 // For the value of tls-protocols.
