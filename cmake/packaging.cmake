@@ -3,7 +3,8 @@
 include(GNUInstallDirs)
 
 set(packaging ${PROJECT_SOURCE_DIR}/packaging)
-file(GLOB conf_names CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/conf conf/*)
+file(GLOB conf_names CONFIGURE_DEPENDS LIST_DIRECTORIES false
+     RELATIVE ${PROJECT_SOURCE_DIR}/conf conf/*)
 list(TRANSFORM conf_names PREPEND conf/ OUTPUT_VARIABLE conf_files)
 
 add_custom_target(programs)

@@ -1,4 +1,5 @@
 find_package(absl REQUIRED)
+find_package(CLI11 REQUIRED)
 find_package(CURL REQUIRED)
 find_package(fmt REQUIRED)
 find_package(FastFloat REQUIRED)
@@ -12,6 +13,7 @@ pkg_check_modules(lzf REQUIRED IMPORTED_TARGET liblzf)
 pkg_check_modules(luajit REQUIRED IMPORTED_TARGET luajit)
 pkg_check_modules(msgpack REQUIRED IMPORTED_TARGET msgpack)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
+pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 # Its pkg-config file would bring in another Lua.
 find_library(CJSON_LIBRARY lua5.1-cjson REQUIRED)
 
@@ -29,9 +31,12 @@ target_compile_options(baton_group PRIVATE $<$<CONFIG:Release>:-Wno-maybe-uninit
 baton_layer(commands baton_replication)
 baton_layer(scripting baton_commands PkgConfig::luajit PkgConfig::msgpack ${CJSON_LIBRARY})
 baton_layer(server baton_group baton_scripting PkgConfig::systemd absl::symbolize)
+baton_layer(ctl baton_group PkgConfig::toml)
 
 add_executable(baton-server server/main.cc)
 target_link_libraries(baton-server PRIVATE baton_server)
+add_executable(batonctl ctl/main.cc)
+target_link_libraries(batonctl PRIVATE baton_ctl CLI11::CLI11)
 
 set_property(SOURCE base/version.cc PROPERTY COMPILE_DEFINITIONS BATON_VERSION="${PROJECT_VERSION}")
 if(NOT BATON_SANITIZE)
