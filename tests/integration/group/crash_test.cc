@@ -63,6 +63,28 @@ TEST_CASE("group: a primary that restarts empty at once erases nothing") {
   CHECK(outsider("EXISTS", "ledger") == 1);
 }
 
+TEST_CASE("group: a primary that restarts empty feeds no replica while a failover must wait") {
+  Group group(StoreKind::kFile, 3, {"group-failover-timeout 60000"});
+  Ledger ledger;
+  ledger.write(group[0]);
+  EVENTUALLY(digest(group[1]) == digest(group[0]));
+  const auto before = digest(group[1]);
+  group[1].freeze();
+  group[2].freeze();
+  group[0].kill();
+  group[0].start();
+  EVENTUALLY(group[0].info("group_epoch") == "1");
+
+  // It still takes that node for its primary, and asks it for the stream.
+  group[1].thaw();
+  EVENTUALLY(group[1].logged("it answered PSYNC with: ERR this node has restarted"));
+  CHECK(digest(group[1]) == before);
+
+  group[2].thaw();
+  ledger.check(group.primary());
+  CHECK(group[0].info_number("sync_full") == 0);
+}
+
 TEST_CASE("group: the replica that lacks acknowledged writes is not the one promoted") {
   Group group(each_store(), 3, {"group-failover-timeout 2000"});
   group[1].must("CONFIG", "SET", "replica-priority", 1);
