@@ -38,7 +38,7 @@ class Sample:
         role = "primary" if self.info.get("role") == "master" else "not primary"
         if "group_state" not in self.info:
             return f"is {role}"
-        reason = re.split("[.:]", self.info["group_blocked_reason"])[0]
+        reason = re.split("[.:] ", self.info["group_blocked_reason"])[0]
         return (f"is {role} in epoch {self.info['group_epoch']}, {self.info['group_state']}"
                 + (f": {reason}" if reason else ""))
 
