@@ -15,6 +15,11 @@ if(BATON_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(BATON_FUZZ)
+  # Warnings are g++'s job. Without a timestamp in it, ccache can reuse the precompiled header.
+  add_compile_options(-fsanitize=fuzzer-no-link -w "SHELL:-Xclang -fno-pch-timestamp")
+endif()
+
 # With paths made relative, every checkout on a machine shares one cache.
 find_program(CCACHE ccache)
 if(CCACHE)

@@ -1,9 +1,11 @@
 find_package(doctest REQUIRED)
 
 # Test code takes far longer to optimize than to run. With the same flags in every preset, ccache
-# also compiles it only once.
-string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
-set(CMAKE_CXX_FLAGS_${build_type} "-O0 -g1")
+# also compiles it only once. Fuzzing is the exception.
+if(NOT BATON_FUZZ)
+  string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+  set(CMAKE_CXX_FLAGS_${build_type} "-O0 -g1")
+endif()
 
 # baton_tests(KIND libraries...) makes the current folder into the program KIND-tests, and each
 # *_test.cc in it into one ctest test, so that files run in parallel.
@@ -33,3 +35,4 @@ add_subdirectory(integration)
 add_subdirectory(reference)
 add_subdirectory(simulation)
 add_subdirectory(model)
+add_subdirectory(fuzz)

@@ -1,0 +1,31 @@
+add_library(fuzz_common OBJECT common/fuzz.cc)
+target_include_directories(fuzz_common PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(fuzz_common PUBLIC baton_base)
+if(BATON_FUZZ)
+  target_link_options(fuzz_common INTERFACE -fsanitize=fuzzer)
+else()
+  target_sources(fuzz_common PRIVATE common/replay.cc)
+endif()
+
+add_library(fuzz_data STATIC data/contents.cc data/data_node.cc data/grammar.cc)
+target_include_directories(fuzz_data PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(fuzz_data PUBLIC baton_commands)
+baton_precompile(fuzz_data)
+
+# baton_fuzzer(NAME libraries...) makes targets/NAME.cc into the program fuzz-NAME, and a test that
+# runs it on each file of corpus/NAME.
+function(baton_fuzzer name)
+  add_executable(fuzz-${name} targets/${name}.cc)
+  target_link_libraries(fuzz-${name} PRIVATE fuzz_common ${ARGN})
+  baton_precompile(fuzz-${name})
+  file(GLOB corpus CONFIGURE_DEPENDS corpus/${name}/*)
+  add_test(NAME fuzz/${name} COMMAND fuzz-${name} ${corpus})
+  set_tests_properties(fuzz/${name} PROPERTIES TIMEOUT 300)
+endfunction()
+
+baton_fuzzer(requests baton_protocol)
+baton_fuzzer(replication fuzz_data)
+baton_fuzzer(rdb fuzz_data)
+baton_fuzzer(aof baton_persistence)
+baton_fuzzer(config baton_config test_support)
+baton_fuzzer(group baton_group)
