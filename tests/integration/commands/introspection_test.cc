@@ -44,6 +44,8 @@ TEST_CASE("COMMAND: every row says what Redis's does") {
       {"debug", kCategories},
       {"module", kFlags},
       {"module", kCategories},
+      // The flag `asking` means something only in a cluster.
+      {"restore-asking", kFlags},
       // A replica whose link is down must still hear that it is to take over.
       {"psync", kFlags},
       // Scripts may run on such a replica, so it must be possible to stop them there.

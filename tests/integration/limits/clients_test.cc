@@ -1,9 +1,11 @@
 #include <sys/resource.h>
+#include <sys/socket.h>
 
 #include <deque>
 
 #include <sstream>
 
+#include "replication/wire.h"
 #include "support/test.h"
 
 namespace baton::test {
@@ -115,20 +117,25 @@ TEST_CASE("limits: a subscriber or a monitor that does not read is closed") {
   });
 }
 
-TEST_CASE("limits: a full sync under more writes than the replica's limit finishes once") {
-  Server primary({"client-output-buffer-limit replica 16mb 0 0", "repl-backlog-size 64kb",
-                  "rdbcompression no"});
-  Server replica;
-  fill(primary, 40'000, 500);
-  replica.must("REPLICAOF", "127.0.0.1", primary.port());
-  const std::string value(256 << 10, 'w');
-  for (int i = 0; i < 200; ++i) {
-    primary.must("SET", fmt::format("key:{}", i % 50), value);
-    // The writer may outrun the snapshot, but not the replica's reading.
-    replica.must("PING");
+TEST_CASE("limits: a full sync finishes under more writes than the replica's limit") {
+  constexpr size_t kStep = 256 << 10;
+  Server primary({"client-output-buffer-limit replica 2mb 0 0", "repl-backlog-size 64kb",
+                  "rdbcompression no", "shutdown-timeout 0"});
+  primary.must("DEBUG", "POPULATE", 3000, "key", 10'000);
+  RawClient replica(primary);
+  replica.must("REPLCONF", "capa", "eof", "capa", wire::kBatonCapability);
+  replica.send("PSYNC", "?", -1);
+  // It reads only as fast as the writes come, so the snapshot cannot end before they do.
+  for (int i = 0; i < 24; ++i) {
+    replica.read(kStep);
+    primary.must("SET", "k", std::string(kStep, 'w'));
   }
-  wait_in_sync(replica, primary);
-  CHECK(digest(replica) == digest(primary));
+  CHECK(contains(primary.info("slave0"), "state=wait_bgsave"));
+  std::vector<char> sink(16 * kStep);
+  wait_for("the end of the snapshot", [&] {
+    recv(replica.fd(), sink.data(), sink.size(), MSG_DONTWAIT);
+    return contains(primary.info("slave0"), "state=online");
+  });
   CHECK(primary.info_number("sync_full") == 1);
 }
 

@@ -152,32 +152,36 @@ TEST_CASE("maxmemory: nothing is evicted while writes are paused") {
 }
 
 TEST_CASE("maxmemory: what waits for a slow replica evicts nothing") {
-  Server primary({"maxmemory-policy allkeys-lru", "repl-backlog-size 64kb", "rdbcompression no"});
-  Server replica;
-  Relay link(primary.port());
-  fill(primary, 2000, 10'000);
+  constexpr int kKeys = 2000;
+  Server primary({"maxmemory-policy allkeys-lru", "repl-backlog-size 64kb", "rdbcompression no",
+                  "shutdown-timeout 0"});
+  const auto write_all = [&] {
+    Client client(primary);
+    for (int i = 0; i < kKeys; ++i)
+      client.queue("SET", fmt::format("key:{}", i), std::string(10'000, 'v'));
+    for (int i = 0; i < kKeys; ++i) REQUIRE(client.receive() == "OK");
+  };
+  RawClient replica(primary);
+  replica.must("REPLCONF", "capa", "eof");
+  const auto ask_for_sync = [&] {
+    replica.send("PSYNC", "?", -1);
+    EVENTUALLY(!replica.silent());
+  };
   SUBCASE("of the stream") {
-    replicate(replica, primary, link.port());
-    leave_room(primary, 2 * kMegabyte);
-    link.hold(kToClient);
+    ask_for_sync();
+    write_all();
   }
-  SUBCASE("of a snapshot") {
-    leave_room(primary, 2 * kMegabyte);
-    link.on(kToClient, "key:", kHold);
-    replica.must("REPLICAOF", "127.0.0.1", link.port());
-    EVENTUALLY(link.triggered() == 1);
+  SUBCASE("of a snapshot, into which each write pushes the old value") {
+    write_all();
+    ask_for_sync();
   }
-  replica.freeze();
-  const std::string value(10'000, 'w');
-  for (int i = 0; i < 4000; ++i) primary.must("SET", fmt::format("key:{}", i % 2000), value);
+  const int64_t limit = counted_memory(primary) + (2 * kMegabyte);
+  primary.must("CONFIG", "SET", "maxmemory", limit);
+  write_all();
+  CHECK(primary.info_number("used_memory") > limit + (10 * kMegabyte));
+  CHECK(counted_memory(primary) < limit);
   CHECK(primary.info_number("evicted_keys") == 0);
-  CHECK(counted_memory(primary) < primary.info_number("maxmemory"));
-
-  replica.thaw();
-  link.release();
-  wait_in_sync(replica, primary);
-  CHECK(digest(replica) == digest(primary));
-  CHECK(primary.info_number("sync_full") == 1);
+  CHECK(primary.info_number("connected_slaves") == 1);
 }
 
 TEST_CASE("maxmemory: large values that are still being freed cost no other key") {

@@ -30,6 +30,7 @@ const Generator kKeys("keys", {
     {"RESTORE @ (6% ! 0|<millis>|-1|x) (9% <payload>|<binary>|<payload>x) "
      "{(3% REPLACE|) [IDLETIME <integer>|FREQ <integer>]}"},
     {"RESTORE @ (3% <unix-millis>|0|1) <payload> ABSTTL [REPLACE]", kIntact},
+    {"RESTORE-ASKING @ 0 <payload> [REPLACE]", kIntact},
     // Its key is always missing, so it connects to nothing.
     {"MIGRATE 127.0.0.1 0 (unused <migration> [KEYS unused]|'' <migration> KEYS unused...)", kIntact},
 }, {
