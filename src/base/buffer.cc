@@ -49,6 +49,8 @@ void Buffer::make_room(size_t wanted) {
   } else {
     new_capacity = std::max({kUsualCapacity, used + wanted, 2 * used});
     Allocated<char> block = take_block(new_capacity);
+    // The allocator rounds up, and capacity() is what accounts for a buffer's memory.
+    if (new_capacity != kUsualCapacity) new_capacity = allocated_size(block.get());
     copy_bytes(block.get(), view());
     storage_ = std::move(block);
   }
