@@ -36,9 +36,10 @@ void usage(Call& call) {
   }
   call.args.expect_end();
   if (call.bad_args()) return;
-  const Entry* entry = call.db.peek(key);
-  if (entry == nullptr) return call.reply.null();
+  // An expired key takes memory until it is removed.
   const auto& keys = call.db.contents().keys();
+  const Entry* entry = keys.find(key);
+  if (entry == nullptr) return call.reply.null();
   call.reply.integer(entry->memory(samples) + (keys.memory() / keys.size()));
 }
 

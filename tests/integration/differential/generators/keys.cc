@@ -26,6 +26,7 @@ const Generator kKeys("keys", {
     {"DEL fresh ; (SET fresh <value>|ZADD fresh (1 <member>)+++|HSET fresh (<member> <member>)+++) ; "
      "OBJECT ENCODING fresh", kIntact},
     {"OBJECT (REFCOUNT|IDLETIME|FREQ) @", same_shape},
+    {"MEMORY USAGE @ [SAMPLES (0|5|-1|x)]", same_shape},
     {"DUMP @", same_shape},
     {"RESTORE @ (6% ! 0|<millis>|-1|x) (9% <payload>|<binary>|<payload>x) "
      "{(3% REPLACE|) [IDLETIME <integer>|FREQ <integer>]}"},
