@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/log.h"
+#include "store/prefetch.h"
 
 namespace baton {
 namespace {
@@ -56,10 +57,10 @@ bool Dispatcher::serve_batch(Client& client, RequestBatch& batch) {
 }
 
 Dispatcher::Commands Dispatcher::prepare(const Client& client, const RequestBatch& batch) const {
-  const auto& keys = parts_.keyspace.database(client.db).contents().keys();
+  constexpr CommandFlags kCollections =
+      category::kList | category::kSet | category::kHash | category::kSortedSet | category::kStream;
+  Prefetch prefetch(parts_.keyspace.database(client.db).contents());
   Commands commands;
-  std::array<uint64_t, 8 * kBatchSize> hashes;
-  size_t count = 0;
   for (size_t i = 0; i < batch.size(); ++i) {
     const Request request = batch[i];
     commands[i] = request.empty() ? nullptr : parts_.table.find(request);
@@ -69,12 +70,11 @@ Dispatcher::Commands Dispatcher::prepare(const Client& client, const RequestBatc
     const KeySpec& spec = commands[i]->keys[0];
     const size_t end = spec.last == 0 ? std::min<size_t>(2, request.size()) : request.size();
     if (batch.size() == 1 && end <= 2) break;
-    for (size_t word = 1; word < end && count < hashes.size(); word += size_t(spec.step)) {
-      hashes[count] = hash_bytes(request[word]);
-      keys.prefetch_bucket(hashes[count++]);
+    for (size_t word = 1; word < end; word += size_t(spec.step)) {
+      prefetch.add(request[word], commands[i]->has(kCollections));
     }
   }
-  for (size_t i = 0; i < count; ++i) keys.prefetch_item(hashes[i]);
+  prefetch.finish();
   return commands;
 }
 

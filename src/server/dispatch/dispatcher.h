@@ -28,7 +28,7 @@ class Dispatcher : Pinned {
     CommandStats& stats;
   };
 
-  static constexpr size_t kBatchSize = 16;
+  static constexpr size_t kBatchSize = 32;
   using Commands = std::array<const Command*, kBatchSize>;
 
   explicit Dispatcher(const Parts& parts);
