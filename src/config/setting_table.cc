@@ -156,9 +156,9 @@ std::vector<Setting> make_table() {
        "The idle minutes that lower a key's frequency by one. 0 is never."},
 
       // Monitoring.
-      {"slowlog-log-slower-than", "", kLive, number(&S::slowlog_log_slower_than, -1, INT64_MAX),
+      {"slowlog-log-slower-than", "commandlog-execution-slower-than", kLive, number(&S::slowlog_log_slower_than, -1, INT64_MAX),
        "The microseconds from which a command enters SLOWLOG. -1 is off."},
-      {"slowlog-max-len", "", kLive, number(&S::slowlog_max_len, 0, INT64_MAX),
+      {"slowlog-max-len", "commandlog-slow-execution-max-len", kLive, number(&S::slowlog_max_len, 0, INT64_MAX),
        "How many entries SLOWLOG keeps."},
       {"latency-monitor-threshold", "", kLive, number(&S::latency_monitor_threshold, 0, INT64_MAX),
        "The milliseconds from which LATENCY records an event. 0 is off."},
