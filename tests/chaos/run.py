@@ -84,11 +84,10 @@ class Run:
 
     def _inflict(self, fault: Fault) -> None:
         time.sleep(fault.start)
-        dice = Random(fault.seed)
-        primary = self._watcher.primary
-        replica = dice.choice([node for node in self._cluster.nodes if node is not primary])
-        victim = primary if fault.at_primary else replica
-        scene = Scene(self._network, self._cluster, self._watcher, self._timeline, victim, dice)
+        nodes = self._cluster.nodes
+        victim = nodes[(nodes.index(self._watcher.primary) + fault.victim) % len(nodes)]
+        scene = Scene(self._network, self._cluster, self._watcher, self._timeline, victim,
+                      Random(fault.seed))
         try:
             with fault.kind.inject(scene) as what:
                 self._injected.append(fault.kind.name)

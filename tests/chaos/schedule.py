@@ -56,8 +56,8 @@ class Fault:
     # Seconds into the round, and how long it stays.
     start: float
     length: float
-    # Whether it aims at the node that is primary by then, or at another.
-    at_primary: bool
+    # 0 is the node that is primary by then, and the rest count on from it.
+    victim: int
     # For its further choices.
     seed: int
     # It stays on until writes are acknowledged in spite of it.
@@ -76,9 +76,11 @@ class Round:
 
 def make_schedule(plan: Plan) -> list[Round]:
     if plan.must_find:
-        return [Round([Fault(KINDS["isolate"], 1.0, 0.0, True, plan.seed, until_served=True)])]
+        return [Round([Fault(KINDS["isolate"], 1.0, 0.0, 0, plan.seed, until_served=True)])]
     dice = Random(plan.seed)
-    return [_make_round(plan, dice) for _ in range(plan.rounds)]
+    # Chance alone too seldom sets the scenes in which the lease and the quorum matter.
+    makers = [_mixture] if plan.only else [_mixture] * 6 + [_deposed_primary, _last_copy]
+    return [dice.choice(makers)(plan, dice) for _ in range(plan.rounds)]
 
 
 def usable_kinds(plan: Plan) -> list[FaultKind]:
@@ -88,7 +90,25 @@ def usable_kinds(plan: Plan) -> list[FaultKind]:
             and (plan.durable or Trait.NEEDS_DURABILITY not in kind.traits)]
 
 
-def _make_round(plan: Plan, dice: Random) -> Round:
+def _deposed_primary(plan: Plan, dice: Random) -> Round:
+    """Only its lease keeps it from answering reads once another has taken over."""
+    kind = KINDS[dice.choice(["isolate", "isolate", "freeze"])]
+    return Round([Fault(kind, 0.3, 0.0, 0, dice.getrandbits(32), until_served=True)],
+                 quiet_primary=True)
+
+
+def _last_copy(plan: Plan, dice: Random) -> Round:
+    """One replica has the latest writes, and goes with the primary. The others must wait."""
+    holder, *laggards = dice.sample(range(1, plan.nodes), plan.nodes - 1)
+    fate, length = dice.choice([("isolate", 7.0), ("freeze", 7.0), ("kill", 0.2), ("wipe", 0.2)])
+    script = [*(("isolate", 0.3, 1.5, laggard) for laggard in laggards),
+              ("isolate", 1.2, 7.0, 0),
+              (fate, 1.4, length, holder)]
+    return Round([Fault(KINDS[name], start, length, victim, dice.getrandbits(32))
+                  for name, start, length, victim in script])
+
+
+def _mixture(plan: Plan, dice: Random) -> Round:
     forgetful = Trait.ERASES if plan.durable else Trait.ERASES | Trait.RESTARTS
     kinds = usable_kinds(plan)
     size = dice.choice([1, 2, 3, 3, 4, 5])
@@ -102,7 +122,7 @@ def _make_round(plan: Plan, dice: Random) -> Round:
         length = dice.choice(kind.lengths)
         until_served = (size == 1 and length > _LONGER_THAN_A_FAILOVER
                         and bool(kind.traits & (Trait.DISABLES | Trait.HARMLESS)))
-        chosen.append(Fault(kind, start, length, dice.random() < 0.6, dice.getrandbits(32),
-                            until_served))
+        victim = 0 if dice.random() < 0.6 else dice.randrange(1, plan.nodes)
+        chosen.append(Fault(kind, start, length, victim, dice.getrandbits(32), until_served))
         start += dice.choice([0.0, 0.02, 0.5, 1.5, 3.1]) * dice.uniform(0.9, 1.1)
     return Round(chosen, quiet_primary=dice.random() < 0.3 and not chosen[0].until_served)
