@@ -152,8 +152,8 @@ void Shutdown::cancel() {
   for (const uint64_t id : std::exchange(askers_, {})) {
     Client* client = parts_.blocking.find(id);
     if (client == nullptr) continue;
-    client->reply().error("ERR Errors trying to SHUTDOWN. Check logs.");
-    parts_.blocking.resume(*client);
+    parts_.blocking.answer(
+        *client, [&] { client->reply().error("ERR Errors trying to SHUTDOWN. Check logs."); });
   }
 }
 

@@ -124,7 +124,7 @@ void SessionCommands::reset(Client& client, Call& call) {
   for (const auto& hook : reset_hooks_) hook(client);
   client.db = 0;
   client.protocol = Protocol::kResp2;
-  client.replies = Client::Replies::kOn;
+  if (client.replies == Client::Replies::kOff) client.replies = Client::Replies::kOn;
   access_.log_out(client);
   client.reads_from_replica = client.no_touch = client.no_evict = false;
   client.name.clear();

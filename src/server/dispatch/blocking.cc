@@ -78,8 +78,16 @@ Blocking::Blocked& Blocking::add(Client& client, Micros timeout,
   return *blocked;
 }
 
+void Blocking::answer(Client& client, FunctionRef<void()> write) {
+  const size_t reply_start = client.output().size();
+  write();
+  if (client.replies != Client::Replies::kOn) client.output().truncate(reply_start);
+  resume(client);
+}
+
 void Blocking::resume(Client& client) {
   forget(client);
+  if (client.replies == Client::Replies::kSkipNext) client.replies = Client::Replies::kOn;
   client.active_at = monotonic_now();
   client.resume();
 }
@@ -92,16 +100,14 @@ Client* Blocking::find(uint64_t id) const {
 bool Blocking::time_out(Client& client) {
   const auto found = blocked_.find(client.id);
   if (found == blocked_.end() || !found->second->on_timeout) return false;
-  found->second->on_timeout(client);
-  resume(client);
+  answer(client, [&] { found->second->on_timeout(client); });
   return true;
 }
 
 bool Blocking::fail(Client& client, std::string_view error) {
   const auto found = blocked_.find(client.id);
   if (found == blocked_.end() || !found->second->on_timeout) return false;
-  client.reply().error(error);
-  resume(client);
+  answer(client, [&] { client.reply().error(error); });
   return true;
 }
 
@@ -113,7 +119,10 @@ const Command* Blocking::waiting_command(const Client& client) const {
 Blocking::Interrupted Blocking::interrupt(Client& client) {
   // It has been retired, so it lasts to the end of the turn.
   Blocked& blocked = *blocked_.at(client.id);
+  // The command will be sent again, and a skip of its reply goes with it.
+  const Client::Replies replies = client.replies;
   resume(client);
+  client.replies = replies;
   return {std::move(blocked.request), std::move(blocked.wait), blocked.deadline};
 }
 
@@ -177,8 +186,7 @@ void Blocking::rerun(Blocked& blocked) {
   if (!client.connection->is_open()) return;
   const Verdict verdict = gate_.judge_rerun(client, *blocked.command, blocked.request.view());
   if (verdict.kind != Verdict::Kind::kRun) {
-    client.reply().error(verdict.error);
-    return resume(client);
+    return answer(client, [&] { client.reply().error(verdict.error); });
   }
   executor_.run(client, *blocked.command, blocked.request.view());
   if (std::exchange(client.wants_to_wait, nullptr) == nullptr) resume(client);

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "base/function_ref.h"
 #include "base/string_map.h"
 #include "server/dispatch/executor.h"
 
@@ -32,13 +33,13 @@ class Blocking : Pinned {
 
   // Call after a command has set `client.wants_to_wait`.
   void block(Client& client, const Command& command, Request request);
-  // Parks a client whose command cannot be answered yet, until resume(). If the timeout, unless it
+  // Parks a client whose command cannot be answered yet, until answer(). If the timeout, unless it
   // is zero, passes first, `on_timeout` writes the reply; without one, CLIENT UNBLOCK cannot end
   // the wait. `on_end` is called however it ends.
   void suspend(Client& client, Micros timeout, std::function<void(Client&)> on_timeout,
                std::function<void()> on_end = nullptr);
-  // Write the reply first.
-  void resume(Client& client);
+  // Ends the wait with the reply that `write` gives, unless CLIENT REPLY has silenced it.
+  void answer(Client& client, FunctionRef<void()> write);
   // Null unless the client with this id is suspended or blocked.
   Client* find(uint64_t id) const;
   // Both return false if the client is not blocked, or may not be disturbed.
@@ -70,6 +71,7 @@ class Blocking : Pinned {
   };
 
   Blocked& add(Client& client, Micros timeout, std::function<void(Client&)> on_timeout);
+  void resume(Client& client);
   void forget(Client& client);
   void mark_ready(size_t db, std::string_view key);
   void serve_ready_keys();

@@ -18,6 +18,10 @@ bool looks_like_http(Request request) {
   return same_word(request[0], "POST") || same_word(request[0], "Host:");
 }
 
+bool asks_to_skip(const Command* command, Request request) {
+  return command != nullptr && command->name == "client|reply" && same_word(request.back(), "SKIP");
+}
+
 }  // namespace
 
 Dispatcher::Dispatcher(const Parts& parts) : parts_(parts) {
@@ -97,19 +101,25 @@ bool Dispatcher::dispatch(Client& client, const Command* command, Request reques
   }
 
   const bool skipped = client.replies == Client::Replies::kSkipNext;
-  if (skipped) client.replies = Client::Replies::kOn;
-  const size_t output_before = client.output().size();
   if (verdict.kind != kForward) carry_out(client, command, request, verdict);
-  if (skipped || client.replies != Client::Replies::kOn) client.output().truncate(output_before);
+  // The reply of a command that has blocked is still to be skipped.
+  if (skipped && client.replies == Client::Replies::kSkipNext &&
+      client.state != Client::State::kBlocked && !asks_to_skip(command, request)) {
+    client.replies = Client::Replies::kOn;
+  }
   parts_.blocking.serve_ready();
   return true;
 }
 
 void Dispatcher::carry_out(Client& client, const Command* command, Request request,
                            const Verdict& verdict) {
-  if (verdict.kind != Verdict::Kind::kRun) return refuse(client, command, verdict);
-  if (client.transaction && !command->has(kNotQueued))
-    return Transactions::enqueue(client, *command, request);
+  const bool refused = verdict.kind != Verdict::Kind::kRun;
+  if (refused || (client.transaction && !command->has(kNotQueued))) {
+    const size_t reply_start = client.output().size();
+    refused ? refuse(client, command, verdict) : Transactions::enqueue(client, *command, request);
+    if (client.replies != Client::Replies::kOn) client.output().truncate(reply_start);
+    return;
+  }
   const bool saw_data = client.saw_data;
   parts_.executor.run(client, *command, request);
   if (verdict.unchecked) client.saw_data = saw_data;

@@ -1,5 +1,7 @@
 #include "server/dispatch/executor.h"
 
+#include <algorithm>
+
 namespace baton {
 
 void Executor::read_clocks() {
@@ -16,8 +18,14 @@ void Executor::run(Client& client, const Command& command, Request request) {
   }
   client.running = true;
   client.may_block = client.kind == Client::Kind::kNormal;
+  const size_t reply_start = client.output().size();
   call(client, command, request);
   client.running = client.may_block = false;
+  // CLIENT REPLY silences the reply, but not the pushes that follow it.
+  // A client that has just become a replica has another, shorter output.
+  if (client.replies != Client::Replies::kOn) {
+    client.output().truncate(std::min(reply_start, client.output().size()));
+  }
   if (!client.side_output.empty() && client.kind == Client::Kind::kNormal) {
     client.output().append(std::exchange(client.side_output, {}).view());
   }

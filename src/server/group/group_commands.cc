@@ -92,8 +92,9 @@ group::Member::Done GroupCommands::await(Client& client) {
   return [this, id = client.id](const Result<>& result) {
     Client* waiting = blocking_.find(id);
     if (waiting == nullptr) return;
-    result ? waiting->reply().ok() : waiting->reply().error("ERR {}", result.message());
-    blocking_.resume(*waiting);
+    blocking_.answer(*waiting, [&] {
+      result ? waiting->reply().ok() : waiting->reply().error("ERR {}", result.message());
+    });
   };
 }
 

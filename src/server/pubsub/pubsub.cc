@@ -62,10 +62,12 @@ void PubSub::remove(Client& client, Kind kind, std::string_view name) {
 void PubSub::confirm(Client& client, Reply& reply, Kind kind, std::string_view verb,
                      const std::string_view* name) const {
   const size_t shards = subscriptions(client, kShard).size();
-  reply.push(3);
-  reply.bulk(verb);
-  name == nullptr ? reply.null() : reply.bulk(*name);
-  reply.integer(kind == kShard ? shards : client.subscriptions - shards);
+  // It takes the place of a reply, but is a push, which CLIENT REPLY does not silence.
+  Reply out = client.replies == Client::Replies::kOn ? reply : client.push();
+  out.push(3);
+  out.bulk(verb);
+  name == nullptr ? out.null() : out.bulk(*name);
+  out.integer(kind == kShard ? shards : client.subscriptions - shards);
 }
 
 template <PubSub::Kind kKind>

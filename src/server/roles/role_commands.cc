@@ -186,10 +186,9 @@ void RoleCommands::resolve_then_start(Client& client, const FailoverRequest& req
                    [this, id = client.id, request](const io::Network::Addresses& addresses) {
                      Client* waiting = blocking_.find(id);
                      if (waiting == nullptr) return;
-                     reply_with(
-                         waiting->reply(),
-                         start_failover(request, addresses.value_or(std::vector<std::string>{})));
-                     blocking_.resume(*waiting);
+                     const auto started =
+                         start_failover(request, addresses.value_or(std::vector<std::string>{}));
+                     blocking_.answer(*waiting, [&] { reply_with(waiting->reply(), started); });
                    });
 }
 

@@ -119,6 +119,47 @@ TEST_CASE("CLIENT: REPLY turns answers off") {
   CHECK(client.read_until_closed() == ":2\r\n+OK\r\n:4\r\n+OK\r\n");
 }
 
+TEST_CASE("CLIENT: REPLY SKIP covers exactly one command, whatever that is") {
+  Server server(each_program());
+  RawClient client(server);
+  client.write(
+      "CLIENT REPLY SKIP\r\nCLIENT REPLY SKIP\r\nINCR n\r\nINCR n\r\n"
+      "CLIENT REPLY SKIP\r\nnope\r\nINCR n\r\n"
+      "CLIENT REPLY SKIP\r\nRESET\r\nINCR n\r\n"
+      "CLIENT REPLY SKIP\r\nCLIENT REPLY ON\r\nQUIT\r\n");
+  CHECK(client.read_until_closed() == ":2\r\n:3\r\n:4\r\n+OK\r\n+OK\r\n");
+}
+
+TEST_CASE("CLIENT: REPLY silences a command that blocks, however its wait ends") {
+  Server server(each_program());
+  for (const std::string_view mode : {"SKIP", "OFF"}) {
+    RawClient client(server);
+    const int64_t id = client("CLIENT", "ID").integer();
+    for (const Words& ending : {words("RPUSH", "l", "x"), words("CLIENT", "UNBLOCK", id),
+                                words("CLIENT", "UNBLOCK", id, "ERROR")}) {
+      client.send("CLIENT", "REPLY", mode);
+      client.send("BLPOP", "l", 0);
+      EVENTUALLY(server.info_number("blocked_clients") == 1);
+      REQUIRE(server(ending) == 1);
+      if (mode == "OFF") REQUIRE(client("CLIENT", "REPLY", "ON") == "OK");
+      REQUIRE(client("ECHO", "next") == "next");
+    }
+  }
+}
+
+TEST_CASE("CLIENT: REPLY OFF does not silence pushes") {
+  Server server(each_program());
+  RawClient client(server);
+  client.must("HELLO", 3);
+  client.must("CLIENT", "TRACKING", "ON");
+  client.must("GET", "k");
+  client.send("CLIENT", "REPLY", "OFF");
+  CHECK(client("SET", "k", 1) == list("invalidate", list("k")));
+  CHECK(client("SUBSCRIBE", "news") == list("subscribe", "news", 1));
+  CHECK(client("PUBLISH", "news", "mine") == list("message", "news", "mine"));
+  CHECK(client("CLIENT", "REPLY", "ON") == "OK");
+}
+
 TEST_CASE("CLIENT: UNBLOCK ends a WAIT") {
   Server server(each_program());
   Client client(server);
