@@ -111,11 +111,13 @@ class Target {
  public:
   explicit Target(io::BlockingSocket socket) : socket_(std::move(socket)) {}
 
-  // Errors are whole replies for our own client.
-  Result<> ask(const std::vector<std::string_view>& request) {
-    Buffer out;
-    write_request(out, request);
-    if (!socket_.write(out.view())) return broken("writing to");
+  void queue(const std::vector<std::string_view>& request) { write_request(output_, request); }
+  size_t queued_bytes() const { return output_.size(); }
+
+  // Sends what is queued, and reads one answer. Errors are whole replies for our own client.
+  Result<> receive() {
+    if (!socket_.write(output_.view())) return broken("writing to");
+    output_.clear();
     while (input_.view().find("\r\n") == std::string_view::npos) {
       if (input_.size() > 64 * kKiB || !socket_.read(input_)) return broken("reading to");
     }
@@ -123,6 +125,10 @@ class Target {
     input_.consume(line.size() + 2);
     if (line.starts_with('+')) return {};
     return fail("ERR Target instance replied with error: {}", line.substr(line.empty() ? 0 : 1));
+  }
+  Result<> ask(const std::vector<std::string_view>& request) {
+    queue(request);
+    return receive();
   }
   bool usable() const { return usable_; }
 
@@ -134,24 +140,41 @@ class Target {
 
   io::BlockingSocket socket_;
   Buffer input_;
+  Buffer output_;
   bool usable_ = true;
 };
 
-// A key is deleted only once the target has said that it holds it. Returns the first error.
-Result<> send_keys(Call& call, const Migration& migration, Target& target) {
-  Result<> outcome;
-  for (const auto key : migration.keys) {
-    const Entry* entry = call.db.find_for_write(key);
-    if (entry == nullptr || !target.usable()) continue;
+// Queues the next few of `keys`, takes them off it, and returns those that exist. They are so few
+// that the target's answers fit in the socket while it is still being written to.
+std::vector<std::string_view> queue_batch(Call& call, Request& keys, bool replace, Target& target) {
+  constexpr size_t kMostKeys = 128;
+  std::vector<std::string_view> batch;
+  for (; !keys.empty() && batch.size() < kMostKeys && target.queued_bytes() < kMiB;
+       keys = keys.subspan(1)) {
+    const Entry* entry = call.db.find_for_write(keys.front());
+    if (entry == nullptr) continue;
     const NumberText ttl(entry->deadline() == kNever
                              ? 0
                              : std::max<int64_t>(entry->deadline() - call.keyspace.now(), 1));
     const std::string payload = rdb::dump(*entry, true);
-    std::vector<std::string_view> request = {"RESTORE", key, ttl, payload};
-    if (migration.replace) request.emplace_back("REPLACE");
-    const auto sent = target.ask(request);
-    if (sent && !migration.copy && call.db.erase(key)) call.log.replace_with("DEL", key);
-    if (outcome) outcome = sent;
+    std::vector<std::string_view> request = {"RESTORE", keys.front(), ttl, payload};
+    if (replace) request.emplace_back("REPLACE");
+    target.queue(request);
+    batch.push_back(keys.front());
+  }
+  return batch;
+}
+
+// A key is deleted only once the target has said that it holds it. Returns the first error.
+Result<> send_keys(Call& call, const Migration& migration, Target& target) {
+  Result<> outcome;
+  for (Request keys = migration.keys; !keys.empty();) {
+    for (const auto key : queue_batch(call, keys, migration.replace, target)) {
+      const auto sent = target.receive();
+      if (sent && !migration.copy && call.db.erase(key)) call.log.replace_with("DEL", key);
+      if (outcome) outcome = sent;
+      if (!target.usable()) return outcome;
+    }
   }
   return outcome;
 }
@@ -160,7 +183,7 @@ void migrate(Call& call) {
   const Migration migration(call.args.all());
   if (migration.args.failed()) return call.reply.error(migration.args.error());
   const std::string host(call.args.next());
-  const auto port = static_cast<uint16_t>(parse_int(call.args.next()).value_or(0));
+  const int64_t port = parse_int(call.args.next()).value_or(0);
   call.args.next();
   const NumberText db(call.args.integer());
   const int64_t timeout = call.args.integer();
@@ -168,9 +191,10 @@ void migrate(Call& call) {
   if (std::ranges::none_of(migration.keys, [&](auto key) { return call.db.find(key); })) {
     return call.reply.status("NOKEY");
   }
+  if (port < 1 || port > UINT16_MAX) return call.reply.error("ERR Invalid target port");
 
-  auto socket =
-      io::BlockingSocket::connect({host, port}, from_millis(timeout > 0 ? timeout : 1000));
+  auto socket = io::BlockingSocket::connect({host, static_cast<uint16_t>(port)},
+                                            from_millis(timeout > 0 ? timeout : 1000));
   if (!socket) return call.reply.error("IOERR error or timeout connecting to the client");
   Target target(std::move(*socket));
   std::vector<std::string_view> auth = {"AUTH"};
