@@ -44,7 +44,7 @@ Result<std::vector<Handoff::Target>> Handoff::find_target(
     const auto host = std::ranges::find_if(hosts, [&](const std::string& candidate) {
       return same_word(candidate, known_as.host) || candidate == feed->peer_host();
     });
-    if (host == hosts.end() || known_as.port != named.port) continue;
+    if (host == hosts.end() || known_as.port != named.port || named.port == 0) continue;
     seen_offline = !feed->is_online();
     if (seen_offline) continue;
     if (const auto fit = check_successor(*feed); !fit) return fit.failure();
@@ -57,7 +57,9 @@ Result<std::vector<Handoff::Target>> Handoff::find_target(
 }
 
 Result<std::vector<Handoff::Target>> Handoff::eligible_targets(Choice choice) const {
-  Result<> objection = fail("FAILOVER requires an online replica whose priority is not 0.");
+  Result<> objection = fail(
+      "FAILOVER requires an online replica whose priority is not 0. One that could not apply a "
+      "command counts as 0.");
   std::vector<const Feed*> feeds = replicas_.all();
   std::erase_if(feeds, [&](const Feed* feed) {
     if (!feed->is_online() || feed->priority() == 0 || feed->endpoint().port == 0) return true;

@@ -165,6 +165,7 @@ void PrimaryLink::apply_batch() {
             "Could not apply a command from the primary, so this node will refuse to take "
             "over until its next full sync: {}",
             divergence_);
+        report();
       }
     }
     const std::string_view bytes = input.view().substr(0, batch_.wire_size(i));
@@ -220,7 +221,8 @@ void PrimaryLink::before_flush() {
   if (!report_due_ && acknowledged_ == reached && acknowledged_synced_ == synced) return;
   const NumberText reached_text(acknowledged_ = reached);
   const NumberText synced_text(acknowledged_synced_ = synced);
-  const NumberText priority(settings_.replica_priority);
+  // A node that would refuse to take over must not be chosen in place of one that would not.
+  const NumberText priority(divergence_.empty() ? settings_.replica_priority : 0);
   absl::InlinedVector<std::string_view, 7> words = {"REPLCONF", "ACK", reached_text};
   if (synced >= 0) words.insert(words.end(), {"FACK", synced_text});
   if (std::exchange(report_due_, false)) words.insert(words.end(), {"PRIORITY", priority});

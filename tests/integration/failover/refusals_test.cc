@@ -51,6 +51,17 @@ TEST_CASE("failover: an unknown target is refused, and the candidates are listed
   CHECK(pair.result() == "none");
 }
 
+TEST_CASE("failover: a replica that announced no port matches no target") {
+  Server primary;
+  RawClient tap(primary);
+  tap.send("SYNC");
+  EVENTUALLY(contains(primary("INFO", "replication").text, "port=0,state=online"));
+  for (const int port : {0, 70000}) {
+    CHECK(primary("FAILOVER", "TO", "127.0.0.1", port) ==
+          error("ERR FAILOVER target HOST and PORT is not a replica."));
+  }
+}
+
 TEST_CASE("failover: a target that is still waiting for its snapshot is refused") {
   Server primary(each_program(), {"repl-diskless-sync-delay 1000", "shutdown-timeout 0"});
   Server replica({fmt::format("replicaof 127.0.0.1 {}", primary.port())});
