@@ -16,7 +16,7 @@ constexpr size_t kSamplesOfEach = 10;
 // Short enough to reach the server in one piece.
 constexpr size_t kLongestSample = 2000;
 
-// For commands that have no generator and need arguments. "a ; b" is an example of b.
+// For commands that need arguments, and are generated seldom or never. "a ; b" is an example of b.
 // clang-format off
 const Words kExamples = {
     "AUTH secret", "ECHO text", "CLUSTER INFO", "MODULE LIST",
@@ -32,6 +32,8 @@ const Words kExamples = {
     "ACL SETUSER u", "ACL GETUSER default", "ACL DRYRUN default SET a b", "ACL DELUSER u",
     "SCRIPT DEBUG NO", R"-(EVAL_RO "redis.call('PUBLISH', 'a', 'b')" 0)-",
     R"-(EVAL_RO "redis.call('GET', 'string:0')" 0)-",
+    "FUNCTION DELETE lib", "FUNCTION RESTORE junk", "SWAPDB 0 1",
+    "LATENCY GRAPH command", "LATENCY HISTORY command", "WAITAOF 0 1 1",
     "MULTI ; PUBLISH a b ; EXEC",
     "PSYNC ? -1", "REPLICAOF NO ONE", "SLAVEOF NO ONE", "WAIT 1 1", "SHUTDOWN ABORT",
 };
