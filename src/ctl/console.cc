@@ -56,7 +56,7 @@ void show_progress(std::string_view text) {
 
 std::string with_commas(int64_t number) {
   std::string text = std::to_string(number);
-  for (size_t at = text.size(); at > (number < 0 ? 4 : 3);) text.insert(at -= 3, ",");
+  for (size_t at = text.size(); at > (number < 0 ? 4 : 3);) text.insert(at -= 3, 1, ',');
   return text;
 }
 

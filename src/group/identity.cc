@@ -22,6 +22,10 @@ std::string store_host(std::string_view location) {
 
 }  // namespace
 
+Result<io::Descriptor> claim_node_state(io::FileSystem& files, const std::string& dir) {
+  return files.lock(state_path(dir));
+}
+
 Result<NodeState> load_node_state(io::FileSystem& files, const std::string& dir) {
   const std::string path = state_path(dir);
   if (!files.exists(path)) {

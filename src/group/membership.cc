@@ -33,6 +33,9 @@ Result<> Membership::enter() {
                                   .cert_file = settings_.group_store_cert_file,
                                   .key_file = settings_.group_store_key_file});
   if (!store) return store.failure();
+  auto claim = claim_node_state(parts_.files, settings_.dir);
+  if (!claim) return claim.failure();
+  state_claim_ = std::move(*claim);
   store_ = std::make_unique<StoreClient>(worker_, std::move(*store));
   may_found_ = parts_.node.is_primary();
   parts_.node.submit_to(*this);

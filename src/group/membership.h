@@ -105,6 +105,7 @@ class Membership final : private Arbiter, Pinned {
   bool may_found_ = false;
   std::string identity_problem_;
   NodeState saved_state_;
+  io::Descriptor state_claim_;
   std::optional<Member> member_;
   Role role_;
   uint64_t seen_version_ = 0;

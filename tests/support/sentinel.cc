@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "support/failure.h"
 #include "support/wait.h"
 
 namespace baton::test {
@@ -13,6 +14,8 @@ Sentinel::Sentinel(const Server& primary, int quorum, int down_after_ms)
     : process_(words("redis-sentinel", configure(primary, quorum, down_after_ms))) {
   wait_for("a Sentinel to start", [&] { return logged("+monitor"); });
 }
+
+Sentinel::~Sentinel() { observer().on_log("--- log of Sentinel ---\n" + process_.output()); }
 
 bool Sentinel::names(const Server& primary) const {
   return ask("GET-MASTER-ADDR-BY-NAME", "orders")[1] == std::to_string(primary.port());

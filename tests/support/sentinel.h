@@ -11,6 +11,7 @@ namespace baton::test {
 class Sentinel {
  public:
   Sentinel(const Server& primary, int quorum, int down_after_ms);
+  ~Sentinel();
 
   // Runs a subcommand of SENTINEL.
   Response ask(const auto&... parts) const {

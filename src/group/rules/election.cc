@@ -114,10 +114,16 @@ Finding examine(const Record& record, const Reports& reports) {
   finding.may_be_bettered =
       finding.possible_loss && !all_are_here && !(vouched_for && candidate_is_intact);
   if (!finding.safe) {
-    finding.obstacle = fmt::format(
-        "no quorum: {} of the {} eligible replicas can vouch for the acknowledged writes and {} "
-        "must. Bring back {} or accept possible loss with GROUP PROMOTE FORCE",
-        vouchers, record.roster.eligible.size(), needed, absent);
+    const size_t eligible = record.roster.eligible.size();
+    const std::string shortfall =
+        eligible == 0 ? "no replica is eligible to vouch for the acknowledged writes"
+                      : fmt::format(
+                            "{} of the {} eligible replicas can vouch for the acknowledged writes "
+                            "and {} must",
+                            vouchers, eligible, needed);
+    finding.obstacle =
+        fmt::format("no quorum: {}. Bring back {} or accept possible loss with GROUP PROMOTE FORCE",
+                    shortfall, absent);
   } else if (finding.candidate.empty()) {
     finding.obstacle =
         "no candidate: no member that reaches the store has a replica-priority above 0. Raise one "

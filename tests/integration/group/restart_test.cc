@@ -60,6 +60,14 @@ TEST_CASE("group: a running primary founds one, and its replicas join without a 
   CHECK(replica("REPLICAOF", "NO", "ONE") == containing("refused in a group"));
 }
 
+TEST_CASE("group: two nodes cannot be the same member by sharing a directory") {
+  Group group(StoreKind::kFile, 2);
+  Server twin({"dir " + group[1].dir().path()});
+  CHECK(twin("CONFIG", "SET", "group-name", "orders", "group-store", group.store().location()) ==
+        containing("group-member.json"));
+  CHECK(twin.info("group_enabled") == "0");
+}
+
 TEST_CASE("group: a member is known by its id, wherever it comes back") {
   Group group(each_store(), 3);
   const std::string id = group[2].info("group_member_id");
