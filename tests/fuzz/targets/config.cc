@@ -7,6 +7,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
 #include <string>
 #include <vector>
 
@@ -17,21 +20,23 @@
 #include "config/file/rewrite.h"
 #include "fuzz/common/fuzz.h"
 #include "fuzz/common/mutator.h"
-#include "support/files.h"
 
 namespace baton::fuzz {
 namespace {
 
 // The only place that is read or written.
-struct Home {
+struct Home : Pinned {
   Home() {
-    test::write_file(dir / "a.inc", "save 60 1\nmaxclients 7\nreplicaof 10.0.0.1 6379\n");
-    test::write_file(dir / "b.inc", "include a.inc\ntimeout 5\n");
-    test::write_file(dir / "loop", "include loop\n");
+    BATON_CHECK(mkdtemp(dir.data()) != nullptr);
+    file = dir + "/main.conf";
+    std::ofstream(dir + "/a.inc") << "save 60 1\nmaxclients 7\nreplicaof 10.0.0.1 6379\n";
+    std::ofstream(dir + "/b.inc") << "include a.inc\ntimeout 5\n";
+    std::ofstream(dir + "/loop") << "include loop\n";
   }
+  ~Home() { std::filesystem::remove_all(dir); }
 
-  test::TempDir dir;
-  std::string file = dir / "main.conf";
+  std::string dir = std::filesystem::temp_directory_path() / "baton-fuzz-XXXXXX";
+  std::string file;
 };
 
 const Home& home() {
@@ -61,7 +66,7 @@ std::string describe(const Settings& settings) {
 }
 
 Result<Configuration> read_file() {
-  DirectiveReader reader(home().dir.path());
+  DirectiveReader reader(home().dir);
   if (const auto read = reader.read_file(home().file); !read) return read.failure();
   for (const Directive& directive : reader.directives()) {
     const std::string line = format_config_line("name", directive.values);
@@ -84,7 +89,7 @@ void set(Config& config, const Setting& setting, std::string_view value) {
 
 void check_changes(Configuration configuration, std::string_view changes) {
   configuration.file = home().file;
-  configuration.start_directory = home().dir.path();
+  configuration.start_directory = home().dir;
   Config config(std::move(configuration));
   for (const std::string_view line : split(changes, '\n')) {
     const auto words = split_words(line);
@@ -103,7 +108,7 @@ bool check_command_line(std::string_view input) {
     const auto words = split_words(option);
     if (words && !words->empty() && same_word(words->front(), "--include")) return false;
   }
-  DirectiveReader reader(home().dir.path());
+  DirectiveReader reader(home().dir);
   return reader.read_options(options) && interpret(reader.directives());
 }
 
@@ -145,7 +150,7 @@ bool check_input(std::string_view input) {
   const std::string bytes(take_section(input));
   const auto text = decode_text(bytes);
   if (!text || !stays_at_home(*text)) return false;
-  test::write_file(home().file, bytes);
+  std::ofstream(home().file, std::ios::binary) << bytes;
   auto configuration = read_file();
   if (!configuration) {
     const std::string& error = configuration.message();
