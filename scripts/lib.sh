@@ -57,10 +57,10 @@ build() {
   cmake --build --preset "$preset" --target "${@:-all}" >&2
 }
 
-# run_bench NAME [ARGUMENT...]: builds and runs bench/programs/NAME.cc. Its servers end with it, and
-# their directories are removed, also after Ctrl-C.
-run_bench() {
-  local program=bench-$1 preset=${BATON_PRESET:-release}
+# run_program TARGET [ARGUMENT...]: builds and runs a program that starts servers. They end with it,
+# and their directories are removed, also after Ctrl-C.
+run_program() {
+  local program=$1 preset=${BATON_PRESET:-release}
   shift
   build "$preset" "$program"
   scratch=$(mktemp -d)
@@ -69,3 +69,6 @@ run_bench() {
   TMPDIR=$scratch "build/$preset/$program" "$@" &
   wait $!
 }
+
+# run_bench NAME [ARGUMENT...]: the same for bench/programs/NAME.cc.
+run_bench() { run_program "bench-$1" "${@:2}"; }
