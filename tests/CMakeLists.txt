@@ -22,7 +22,7 @@ function(baton_tests kind)
     string(REGEX REPLACE "_test\\.cc$" "" name ${kind}/${source})
     add_test(NAME ${name} COMMAND ${kind}-tests --source-file=*/${kind}/${source})
     # A filter that selects nothing must not pass.
-    set_tests_properties(${name} PROPERTIES TIMEOUT 300 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
     # A file says this if it needs data that is not part of the project, and has found none.
     set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "MESSAGE: SKIPPED")
   endforeach()

@@ -10,21 +10,12 @@
 
 #include "base/clock.h"
 #include "base/numbers.h"
-#include "base/text.h"
+
 #include "support/failure.h"
 #include "support/files.h"
-#include "support/process.h"
 
 namespace baton::bench {
 namespace {
-
-// The text between `label` and the next `end`.
-std::string text_after(const std::string& text, std::string_view label, char end) {
-  const size_t found = text.find(label);
-  if (found == std::string::npos) return "unknown";
-  const size_t start = found + label.size();
-  return std::string(trim(text.substr(start, text.find(end, start) - start)));
-}
 
 // From a file in /proc. It is 0 if the process has gone.
 int64_t number_after(const std::string& path, std::string_view label) {
@@ -110,12 +101,5 @@ PinnedTo::PinnedTo(size_t core) : cores_(usable_cores()) {
 }
 
 PinnedTo::~PinnedTo() { confine_to(cores_); }
-
-std::string describe_setup() {
-  return fmt::format("{}, {} cores; redis-server {}",
-                     text_after(test::read_file("/proc/cpuinfo"), "model name\t:", '\n'),
-                     usable_cores().size(),
-                     text_after(test::run({"redis-server", "--version"}).output, "v=", ' '));
-}
 
 }  // namespace baton::bench

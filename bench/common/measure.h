@@ -1,7 +1,7 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-#include <string>
 #include <utility>
 #include <vector>
 
@@ -35,8 +35,5 @@ class PinnedTo : Pinned {
  private:
   std::vector<int> cores_;
 };
-
-// The processor, the number of cores and redis-server's version, to head a report.
-std::string describe_setup();
 
 }  // namespace baton::bench

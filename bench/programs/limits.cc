@@ -12,6 +12,7 @@
 #include "base/bytes.h"
 #include "common/measure.h"
 #include "common/program.h"
+#include "common/table.h"
 #include "support/failure.h"
 #include "support/server.h"
 
@@ -71,18 +72,17 @@ Outcome overfill(test::Program program, int64_t limit, const Values& values) {
 }
 
 void compare_eviction(int64_t limit, const test::Words& only) {
-  fmt::print(
-      "\nPeak resident memory as a multiple of maxmemory ({:.0f} MB, allkeys-lru), with ten "
-      "times that written\n\n",
-      megabytes(limit));
-  fmt::print("{:<18}{:>8}{:>8}{:>15}{:>15}\n", "values", "Baton", "Redis", "Baton's keys",
-             "Redis's keys");
+  const Table table(fmt::format("Peak resident memory as a multiple of maxmemory ({:.0f} MB, "
+                                "allkeys-lru), with ten times that written:",
+                                megabytes(limit)),
+                    {"values", "Baton", "Redis", "ratio of keys kept"});
   for (const Values& values : kValues) {
     if (!only.empty() && std::ranges::find(only, values.name) == only.end()) continue;
     const Outcome baton = overfill(test::kBaton, limit, values);
     const Outcome redis = overfill(test::kRedis, limit, values);
-    fmt::print("{:<18}{:>8.2f}{:>8.2f}{:>15}{:>15}\n", values.name, baton.peak_resident,
-               redis.peak_resident, baton.keys_kept, redis.keys_kept);
+    table.row(values.name,
+              {baton.peak_resident, redis.peak_resident,
+               static_cast<double>(baton.keys_kept) / static_cast<double>(redis.keys_kept)});
   }
 }
 
@@ -105,10 +105,9 @@ void compare_connections(int64_t connections) {
   test::require_system(::setrlimit(RLIMIT_NOFILE, &limit) == 0, "raise the limit on descriptors");
   const double baton = megabytes(idle_cost(test::kBaton, connections));
   const double redis = megabytes(idle_cost(test::kRedis, connections));
-  fmt::print(
-      "\n{} idle connections add {:.1f} MB of resident memory to Baton, and {:.1f} MB to "
-      "Redis: a ratio of {:.2f}.\n",
-      connections, baton, redis, baton / redis);
+  Table("Resident memory that idle connections add, in MB:",
+        {"connections", "Baton", "Redis", "ratio"})
+      .compare(std::to_string(connections), baton, redis);
 }
 
 }  // namespace
@@ -122,7 +121,6 @@ int main(int argc, char** argv) {
                             {{"maxmemory", &megabytes, "the limit, in MB"},
                              {"connections", &connections, "idle connections"}},
                             [&](const test::Words& only) {
-                              fmt::print("{}\n", bench::describe_setup());
                               bench::compare_eviction(megabytes << 20, only);
                               bench::compare_connections(connections);
                             });

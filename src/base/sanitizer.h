@@ -13,4 +13,11 @@ inline void check_for_leaks() {
 #endif
 }
 
+// For a block whose address is kept in a form that the leak checker cannot recognize.
+inline void hide_from_leak_check([[maybe_unused]] const void* block) {
+#ifdef BATON_SANITIZE
+  __lsan_ignore_object(block);
+#endif
+}
+
 }  // namespace baton

@@ -14,7 +14,7 @@ struct Settings;
 
 // One directive: how it is spelled, read and shown.
 struct Setting {
-  enum Flag : uint16_t {
+  enum Flag : uint8_t {
     // Only at start-up.
     kFixed = 1U << 0,
     // Its value is several words. CONFIG SET gets them as one, and splits it.

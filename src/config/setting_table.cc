@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <iterator>
 
 #include "base/text.h"
 #include "config/setting_types.h"
@@ -18,10 +19,9 @@ Setting::Type only_yes() {
   return choice({[](const S& /*in*/) { return 0; }, [](S& /*in*/, int64_t /*value*/) {}}, {"yes"});
 }
 
-std::vector<Setting> make_table() {
-  // clang-format off
+// clang-format off
+std::vector<Setting> connection_rows() {
   return {
-      // Connections.
       {"port", "", kLive, number(&S::port, 0, UINT16_MAX),
        "The TCP port. 0 turns TCP off."},
       {"bind", "", kManyWords, addresses(),
@@ -44,8 +44,11 @@ std::vector<Setting> make_table() {
        "The most unsent output before a connection is closed, for normal, replica and pubsub."},
       {"proto-max-bulk-len", "", kLive, bytes(&S::proto_max_bulk_len, kMiB, UINT32_MAX),
        "The longest argument or string."},
+  };
+}
 
-      // Security.
+std::vector<Setting> security_rows() {
+  return {
       {"protected-mode", "", kLive, yes_no(&S::protected_mode),
        "Without a password, refuse clients from other machines."},
       {"requirepass", "", kSecret | kRenews, text(&S::requirepass),
@@ -62,8 +65,12 @@ std::vector<Setting> make_table() {
       {"enable-protected-configs", "", kFixed,
        choice(&S::enable_protected_configs, {"no", "yes", "local"}),
        "Who may change, with CONFIG SET, where files are written."},
+  };
+}
 
-      // TLS. Setting any of these reads all the files again.
+// Setting any of these reads all the files again.
+std::vector<Setting> tls_rows() {
+  return {
       {"tls-port", "", kRenews, number(&S::tls_port, 0, UINT16_MAX),
        "The TCP port for TLS. 0 is off."},
       {"tls-cert-file", "", kRenews, text(&S::tls_cert_file, is_path),
@@ -104,8 +111,11 @@ std::vector<Setting> make_table() {
        "Seconds for which a session can be resumed."},
       {"tls-handshake-timeout", "", kRenews, number(&S::tls_handshake_timeout, 1),
        "Seconds after which an unfinished handshake is closed."},
+  };
+}
 
-      // Scripts.
+std::vector<Setting> script_rows() {
+  return {
       {"busy-reply-threshold", "lua-time-limit", kLive,
        number(&S::busy_reply_threshold, 0, INT64_MAX),
        "Milliseconds that a script may run before other clients get -BUSY. 0 is no limit."},
@@ -113,8 +123,11 @@ std::vector<Setting> make_table() {
        "The most that Lua may hold, and that one script may reply or write."},
       {"script-cache-size", "", kLive, bytes(&S::script_cache_size, 64 * kKiB),
        "How much source the script cache keeps."},
+  };
+}
 
-      // The process.
+std::vector<Setting> process_rows() {
+  return {
       {"loglevel", "", kLive,
        choice(&S::loglevel, {"debug", "verbose", "notice", "warning", "nothing"}),
        "The least important messages that are logged."},
@@ -136,8 +149,11 @@ std::vector<Setting> make_table() {
        "The most keys that CLIENT TRACKING remembers. 0 is no limit."},
       {"notify-keyspace-events", "", kLive, event_classes(),
        "Which changes to keys are published."},
+  };
+}
 
-      // Memory.
+std::vector<Setting> memory_rows() {
+  return {
       {"maxmemory", "", kLive, bytes(&S::maxmemory, 0),
        "The memory above which keys are evicted, or writes refused. 0 is no limit."},
       {"maxmemory-policy", "", kLive,
@@ -154,8 +170,11 @@ std::vector<Setting> make_table() {
        "How slowly a key's frequency rises with use."},
       {"lfu-decay-time", "", kLive, number(&S::lfu_decay_time, 0),
        "The idle minutes that lower a key's frequency by one. 0 is never."},
+  };
+}
 
-      // Monitoring.
+std::vector<Setting> monitoring_rows() {
+  return {
       {"slowlog-log-slower-than", "commandlog-execution-slower-than", kLive, number(&S::slowlog_log_slower_than, -1, INT64_MAX),
        "The microseconds from which a command enters SLOWLOG. -1 is off."},
       {"slowlog-max-len", "commandlog-slow-execution-max-len", kLive, number(&S::slowlog_max_len, 0, INT64_MAX),
@@ -166,8 +185,11 @@ std::vector<Setting> make_table() {
        "Keep a histogram of each command's running time."},
       {"latency-tracking-info-percentiles", "", kManyWords, percentiles(),
        "The percentiles that INFO latencystats shows."},
+  };
+}
 
-      // Persistence.
+std::vector<Setting> persistence_rows() {
+  return {
       {"dir", "", kProtected, text(&S::dir, is_path),
        "The working directory, where data files are kept."},
       {"dbfilename", "", kProtected, text(&S::dbfilename, is_file_name),
@@ -194,8 +216,11 @@ std::vector<Setting> make_table() {
        "Rewrite the append-only file when it has grown by this much. 0 is off."},
       {"auto-aof-rewrite-min-size", "", kLive, bytes(&S::auto_aof_rewrite_min_size, 0),
        "No automatic rewrite happens below this size."},
+  };
+}
 
-      // Replication.
+std::vector<Setting> replication_rows() {
+  return {
       {"replicaof", "slaveof", kFixed | kManyWords, primary_address(),
        "The primary to follow. At run time, use the REPLICAOF command."},
       {"masteruser", "primaryuser", kSecret, text(&S::masteruser),
@@ -237,8 +262,11 @@ std::vector<Setting> make_table() {
        "Refuse writes with fewer good replicas than this."},
       {"min-replicas-max-lag", "min-slaves-max-lag", kLive, number(&S::min_replicas_max_lag, 0),
        "A good replica has acknowledged within so many seconds."},
+  };
+}
 
-      // Groups.
+std::vector<Setting> group_rows() {
+  return {
       {"group-name", "", kBeforeGroup, text(&S::group_name, is_label),
        "With group-store, makes this node a member of a group."},
       {"group-store", "", kBeforeGroup, text(&S::group_store, is_store_location),
@@ -273,8 +301,11 @@ std::vector<Setting> make_table() {
        "Automatic failovers allowed until GROUP RESET-COUNT. 0 is no limit."},
       {"group-disk-failure-period", "", kShared, number(&S::group_disk_failure_period, 0),
        "A primary hands off if its disk fails for 60% of so many milliseconds. 0 is off."},
+  };
+}
 
-      // Data.
+std::vector<Setting> data_rows() {
+  return {
       {"databases", "", kFixed, number(&S::databases, 1, 1 << 20),
        "The number of databases."},
       {"hash-max-listpack-entries", "hash-max-ziplist-entries", kLive,
@@ -305,7 +336,17 @@ std::vector<Setting> make_table() {
       {"hll-sparse-max-bytes", "", kLive, bytes(&S::hll_sparse_max_bytes, 0),
        "The size at which a HyperLogLog turns dense."},
   };
-  // clang-format on
+}
+// clang-format on
+
+std::vector<Setting> make_table() {
+  std::vector<Setting> table;
+  for (const auto rows :
+       {connection_rows, security_rows, tls_rows, script_rows, process_rows, memory_rows,
+        monitoring_rows, persistence_rows, replication_rows, group_rows, data_rows}) {
+    std::ranges::move(rows(), std::back_inserter(table));
+  }
+  return table;
 }
 
 }  // namespace

@@ -187,6 +187,7 @@ Setting::Type save_points() {
           .format =
               [](const Settings& in) {
                 std::vector<std::string> points;
+                points.reserve(in.save.size());
                 for (const auto& [seconds, changes] : in.save) {
                   points.push_back(fmt::format("{} {}", seconds, changes));
                 }

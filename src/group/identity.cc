@@ -29,7 +29,7 @@ Result<io::Descriptor> claim_node_state(io::FileSystem& files, const std::string
 Result<NodeState> load_node_state(io::FileSystem& files, const std::string& dir) {
   const std::string path = state_path(dir);
   if (!files.exists(path)) {
-    const NodeState state{.member = random_id().substr(0, kMemberIdDigits)};
+    NodeState state{.member = random_id().substr(0, kMemberIdDigits)};
     if (const auto saved = save_node_state(files, dir, state); !saved) return saved.failure();
     return state;
   }

@@ -14,6 +14,7 @@ std::string describe(const Record& record, const MemberId& id) {
 
 std::string describe(const Record& record, const Roster& roster) {
   std::vector<std::string> names;
+  names.reserve(roster.eligible.size());
   for (const MemberId& id : roster.eligible) names.push_back(describe(record, id));
   return fmt::format("writes wait for {} of [{}]", roster.acks, join(names, " "));
 }

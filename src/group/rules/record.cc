@@ -72,11 +72,11 @@ void Record::remove(const MemberId& member) {
   members.erase(found);
 }
 
-void Record::begin_term(const MemberId& member, Incarnation run, Position from) {
+void Record::begin_term(const MemberId& member, Incarnation incarnation, Position from) {
   electing = false;
   forced.clear();
   primary = member;
-  incarnation = run;
+  this->incarnation = incarnation;
   roster.eligible.clear();
   push_bounded(terms, {.epoch = epoch, .parent = rank(from).epoch, .start = from.offset},
                kMostTerms);

@@ -5,6 +5,7 @@
 
 #include "base/check.h"
 #include "base/random.h"
+#include "base/sanitizer.h"
 
 namespace baton {
 namespace {
@@ -42,6 +43,7 @@ size_t SlotTable::memory() const {
 }
 
 void SlotTable::insert(void* item, uint64_t hash, Hasher hasher) {
+  hide_from_leak_check(item);
   if (buckets_ == 0) add_bucket();
   append(home(hash), tag_of(hash), item);
   if (2 * ++size_ > kSplitAbove * buckets_) split(hasher);
@@ -67,6 +69,7 @@ void SlotTable::erase(const void* item, uint64_t hash) {
 }
 
 void SlotTable::replace(const void* item, void* with, uint64_t hash) {
+  hide_from_leak_check(with);
   const Place place = locate(item, hash);
   place.bucket->put(place.slot, tag_of(hash), with);
 }

@@ -1,3 +1,5 @@
+#include <csignal>
+
 #include "integration/group/ledger.h"
 
 namespace baton::test {
@@ -16,7 +18,9 @@ TEST_CASE("group: a failover needs R + Q > N") {
     Group group(store, row.n + 1, {fmt::format("group-sync-replicas {}", row.w)});
     Ledger ledger;
     ledger.write(group[0]);
-    for (size_t lost = 0; lost <= row.n - row.r; ++lost) group[lost].kill();
+    // All at one instant: waiting for each to end could leave time for a failover in between.
+    for (size_t lost = 0; lost <= row.n - row.r; ++lost) group[lost].signal(SIGKILL);
+    for (size_t lost = 0; lost <= row.n - row.r; ++lost) group[lost].wait_for_exit();
     Server& survivor = group[row.n];
     if (!row.promotes) {
       wait_blocked(survivor, "no quorum");
@@ -35,6 +39,7 @@ TEST_CASE("group: a replica that has restarted does not count, and an operator c
   Ledger ledger;
   ledger.write(group[0]);
   wait_in_sync(group[2], group[0]);
+  group[1].freeze();
   group[0].kill();
   group[1].kill();
   group[1].start();
