@@ -12,7 +12,8 @@ add_compile_options(-ffile-prefix-map=${PROJECT_SOURCE_DIR}=.)
 if(BATON_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_compile_definitions(BATON_SANITIZE _GLIBCXX_ASSERTIONS)
-  add_link_options(-fsanitize=address,undefined)
+  # Their tables have millions of pointers, which a movable program must relocate at each start.
+  add_link_options(-fsanitize=address,undefined -no-pie)
 endif()
 
 if(BATON_FUZZ)

@@ -137,7 +137,7 @@ class Migration {
       }
     }
     for (const Facts& feed : feeds) {
-      const io::Endpoint address = feed.endpoint("ip", "port");
+      io::Endpoint address = feed.endpoint("ip", "port");
       if (feed["state"] != "online") continue;
       if (feeds.size() == 1) return address;
       auto link = Link::open(address, access_);

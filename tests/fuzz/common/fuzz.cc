@@ -50,9 +50,9 @@ std::string_view take_section(std::string_view& input) {
 
 // Takes the place of the C library's, so that hash tables have the same order in every run, and a
 // finding can be repeated.
-extern "C" int getentropy(void* bytes, size_t size) {
+extern "C" int getentropy(void* buffer, size_t length) {
   std::minstd_rand random;
-  std::generate_n(static_cast<uint8_t*>(bytes), size,
+  std::generate_n(static_cast<uint8_t*>(buffer), length,
                   [&] { return static_cast<uint8_t>(random()); });
   return 0;
 }

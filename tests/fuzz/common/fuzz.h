@@ -16,6 +16,7 @@ bool check_input(std::string_view input);
 void require_same(std::string_view what, std::string_view expected, std::string_view actual);
 
 template <class T>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): it is moved from, unless T is void
 T require(std::string_view what, Result<T> result) {
   if (!result) report(what, result.message());
   if constexpr (!std::is_void_v<T>) return std::move(*result);

@@ -121,7 +121,7 @@ std::string DrivenGroup::log() const {
 void DrivenGroup::mark() { mark_ += log().size(); }
 
 // A long job is given more time for as long as the loop has news.
-void DrivenGroup::wait_for_log(std::string_view text) {
+void DrivenGroup::wait_for_log(std::string_view text) const {
   const auto has_it = [&] { return contains(log(), text); };
   const Micros deadline = monotonic_now() + (4 * kPatience);
   for (std::string before = "?"; before != log() && monotonic_now() < deadline;) {

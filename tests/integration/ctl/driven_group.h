@@ -40,7 +40,7 @@ class DrivenGroup : Pinned {
   // All that the loop has printed since the last mark().
   std::string log() const;
   void mark();
-  void wait_for_log(std::string_view text);
+  void wait_for_log(std::string_view text) const;
   void wait_until_matched(int members);
   // Saves the spec, waits until the loop has read it, puts the mark there, and waits for a match.
   void apply(int members);

@@ -12,6 +12,7 @@ std::vector<Response> run_across_handoff(Trio& trio, Client& client,
   Server& from = *nodes[trio.primary];
   Server& to = *nodes[(trio.primary + 1) % 3];
   std::vector<Response> replies;
+  replies.reserve(commands.size());
   for (size_t i = 0; i < position; ++i) client.queue(commands[i]);
   for (size_t i = 0; i < position; ++i) replies.push_back(client.receive());
   if (paused) to.freeze();

@@ -139,7 +139,7 @@ TEST_CASE("INFO: traffic is counted, and shows in the rates for a while") {
   primary.must("GET", "k");
   wait_in_sync(replica, primary);
   const auto is_about = [&](std::string_view field, double bytes) {
-    return primary.info_number(field) == doctest::Approx(bytes).epsilon(0.2);
+    return static_cast<double>(primary.info_number(field)) == doctest::Approx(bytes).epsilon(0.2);
   };
   CHECK(is_about("total_net_input_bytes", 1e6));
   CHECK(is_about("total_net_repl_output_bytes", 1e6));
