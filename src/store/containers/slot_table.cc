@@ -11,8 +11,8 @@ namespace baton {
 namespace {
 
 // In items for each two buckets. Buckets awaiting their split hold up to twice the mean, so a mean
-// of 4.5 keeps all but a few percent of items out of overflow buckets.
-constexpr size_t kSplitAbove = 9;
+// of 6 keeps nine items in ten out of overflow buckets.
+constexpr size_t kSplitAbove = 12;
 constexpr size_t kMergeBelow = 3;
 
 // Adds one at the top bit of `mask`, carrying downwards. In this order the two halves of a split
