@@ -131,7 +131,7 @@ void DrivenGroup::wait_for_log(std::string_view text) const {
   throw Failure(fmt::format("the loop never said '{}'", text));
 }
 
-void DrivenGroup::wait_until_matched(int members) {
+void DrivenGroup::wait_until_matched(int members) const {
   wait_for_log(fmt::format("The group matches the spec: {} member", members));
 }
 

@@ -41,7 +41,7 @@ class DrivenGroup : Pinned {
   std::string log() const;
   void mark();
   void wait_for_log(std::string_view text) const;
-  void wait_until_matched(int members);
+  void wait_until_matched(int members) const;
   // Saves the spec, waits until the loop has read it, puts the mark there, and waits for a match.
   void apply(int members);
 
