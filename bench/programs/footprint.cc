@@ -31,7 +31,6 @@ void compare_sizes() {
   const std::string set(kSetString);
   row("16-byte key and value", set, 1'000'000);
   row("the same, with a TTL", set + " EX 3600", 1'000'000);
-  row("the same, among 10 million, without a TTL", set, 10'000'000);
   row("16-byte member of a sorted set", "ZADD zset __rand_int__ mem:__rand_int__", 1'000'000);
   row("hash of 5 fields", "HSET key:__rand_int__" + repeated("field:{0} value:{0}", 5), 300'000);
   row("set of 5 words", "SADD key:__rand_int__" + repeated("member:{}", 5), 300'000);

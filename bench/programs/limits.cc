@@ -1,12 +1,9 @@
-// Resident memory when ten times maxmemory is written, and what idle connections cost, on Baton
-// and on redis-server.
+// Resident memory when ten times maxmemory is written, on Baton and on redis-server.
 
 #include <fmt/core.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
-#include <deque>
 #include <random>
 
 #include "base/bytes.h"
@@ -86,42 +83,14 @@ void compare_eviction(int64_t limit, const test::Words& only) {
   }
 }
 
-// Each has been served once. The wait lets a server shrink the buffers of idle clients.
-int64_t idle_cost(test::Program program, int64_t connections) {
-  Server server(program, {fmt::format("maxclients {}", connections + 1)});
-  server.must("PING");
-  const int64_t before = resident_bytes(server.pid());
-  std::deque<test::RawClient> clients;
-  for (int64_t i = 0; i < connections; ++i) clients.emplace_back(server).must("PING");
-  server.let_run(5);
-  server.must("MEMORY", "PURGE");
-  return resident_bytes(server.pid()) - before;
-}
-
-void compare_connections(int64_t connections) {
-  rlimit limit{};
-  test::require_system(::getrlimit(RLIMIT_NOFILE, &limit) == 0, "read the limit on descriptors");
-  limit.rlim_cur = limit.rlim_max;
-  test::require_system(::setrlimit(RLIMIT_NOFILE, &limit) == 0, "raise the limit on descriptors");
-  const double baton = megabytes(idle_cost(test::kBaton, connections));
-  const double redis = megabytes(idle_cost(test::kRedis, connections));
-  Table("Resident memory that idle connections add, in MB:",
-        {"connections", "Baton", "Redis", "ratio"})
-      .compare(std::to_string(connections), baton, redis);
-}
-
 }  // namespace
 }  // namespace baton::bench
 
 int main(int argc, char** argv) {
   using namespace baton;
   int64_t megabytes = 128;
-  int64_t connections = 10'000;
-  return bench::run_program(argc, argv, "bench/limits [options] [VALUES...]",
-                            {{"maxmemory", &megabytes, "the limit, in MB"},
-                             {"connections", &connections, "idle connections"}},
-                            [&](const test::Words& only) {
-                              bench::compare_eviction(megabytes << 20, only);
-                              bench::compare_connections(connections);
-                            });
+  return bench::run_program(
+      argc, argv, "bench/limits [options] [VALUES...]",
+      {{"maxmemory", &megabytes, "the limit, in MB"}},
+      [&](const test::Words& only) { bench::compare_eviction(megabytes << 20, only); });
 }
