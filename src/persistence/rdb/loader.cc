@@ -10,7 +10,7 @@ namespace {
 
 constexpr size_t kHeaderBytes = 9;
 constexpr int kFirstVersionWithChecksum = 5;
-constexpr size_t kPrefetchDepth = 16;
+constexpr size_t kPrefetchDepth = 32;
 
 std::string key_for_message(std::string_view key) { return quote(key.substr(0, 100)); }
 
@@ -55,7 +55,6 @@ void skip_slot_import(Reader& in) {
 Loader::Loader(const StoreSettings& settings, bool check_crc)
     : settings_(settings),
       check_crc_(check_crc),
-
       loaded_{.dataset = make_dataset(settings.databases)} {
   usage_.set_time(unix_now());
 }
@@ -200,6 +199,7 @@ void Loader::add(Reader& in, Entry::Owner entry) {
 
 void Loader::insert_pending(Reader& in) {
   Contents& contents = *loaded_.dataset[db_];
+  for (const auto& [entry, hash] : pending_) contents.keys().prefetch_item(hash);
   for (auto& [entry, hash] : pending_) {
     if (contents.keys().find(entry->key()) != nullptr) {
       in.damaged(fmt::format("key {} appears twice", key_for_message(entry->key())));
