@@ -6,6 +6,9 @@
 namespace baton {
 namespace {
 
+// Most replies fit the first, and thousands of clients may be waiting for one at the same time.
+constexpr size_t kSmallCapacity = 256;
+// Blocks of this size are kept for the next buffer that needs one.
 constexpr size_t kUsualCapacity = 16 * kKiB;
 
 struct SpareBlocks {
@@ -16,8 +19,14 @@ struct SpareBlocks {
 thread_local SpareBlocks spare;
 
 Allocated<char> take_block(size_t capacity) {
+  if (capacity == 0) return nullptr;
   if (capacity == kUsualCapacity && spare.count > 0) return std::move(spare.blocks[--spare.count]);
   return Allocated<char>(static_cast<char*>(allocate(capacity)));
+}
+
+void give_back(Allocated<char> block, size_t capacity) {
+  if (capacity != kUsualCapacity || spare.count == spare.blocks.size()) return;
+  spare.blocks[spare.count++] = std::move(block);
 }
 
 }  // namespace
@@ -30,33 +39,29 @@ void Buffer::insert(size_t position, std::string_view bytes) {
   commit(bytes.size());
 }
 
-void Buffer::release_if_empty() {
-  if (!empty() || !storage_) return;
-  if (capacity() == kUsualCapacity && spare.count < spare.blocks.size()) {
-    spare.blocks[spare.count++] = std::move(storage_);
-  }
-  storage_.reset();
-  begin_ = end_ = limit_ = nullptr;
-}
-
 void Buffer::make_room(size_t wanted) {
   const size_t used = size();
   const auto consumed = static_cast<size_t>(begin_ - storage_.get());
-  size_t new_capacity = capacity();
   // Sliding down pays only when it frees as much as it moves; otherwise appends turn quadratic.
-  if (used + wanted <= new_capacity && consumed >= used) {
-    std::memmove(storage_.get(), begin_, used);
+  if (used + wanted <= capacity() && consumed >= used) {
+    begin_ = static_cast<char*>(std::memmove(storage_.get(), begin_, used));
+    end_ = begin_ + used;
+  } else if (used + wanted <= kSmallCapacity) {
+    move_to_block_of(kSmallCapacity);
   } else {
-    new_capacity = std::max({kUsualCapacity, used + wanted, 2 * used});
-    Allocated<char> block = take_block(new_capacity);
-    // The allocator rounds up, and capacity() is what accounts for a buffer's memory.
-    if (new_capacity != kUsualCapacity) new_capacity = allocated_size(block.get());
-    copy_bytes(block.get(), view());
-    storage_ = std::move(block);
+    move_to_block_of(std::max({kUsualCapacity, used + wanted, 2 * used}));
   }
-  begin_ = storage_.get();
-  end_ = begin_ + used;
-  limit_ = begin_ + new_capacity;
+}
+
+void Buffer::move_to_block_of(size_t capacity) {
+  Allocated<char> block = take_block(capacity);
+  // The allocator rounds up, and capacity() is what accounts for a buffer's memory.
+  if (capacity > kUsualCapacity) capacity = allocated_size(block.get());
+  const size_t old_capacity = this->capacity();
+  end_ = copy_bytes(block.get(), view());
+  begin_ = block.get();
+  limit_ = begin_ + capacity;
+  give_back(std::exchange(storage_, std::move(block)), old_capacity);
 }
 
 }  // namespace baton

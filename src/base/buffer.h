@@ -42,9 +42,12 @@ class Buffer {
   void truncate(size_t size) { end_ = begin_ + size; }
   void clear() { begin_ = end_ = storage_.get(); }
 
-  // If the buffer is empty, gives its storage up, so that an idle owner costs nothing. Blocks of
-  // the usual size are kept for the next buffer that needs one.
-  void release_if_empty();
+  // Gives up storage that is empty or nearly so. An idle owner then costs nothing, and one that
+  // waits costs little more than what it holds. It may move the bytes.
+  void shrink() {
+    if (capacity_after_shrink() < capacity()) move_to_block_of(size());
+  }
+  size_t capacity_after_shrink() const { return 32 * size() < capacity() ? size() : capacity(); }
 
   void swap(Buffer& other) noexcept {
     std::swap(storage_, other.storage_);
@@ -55,6 +58,7 @@ class Buffer {
 
  private:
   void make_room(size_t wanted);
+  void move_to_block_of(size_t capacity);
 
   Allocated<char> storage_;
   char* begin_ = nullptr;

@@ -14,6 +14,7 @@ namespace baton {
 // A command as the server knows it.
 struct Command : CommandSpec {
   bool has(CommandFlags any) const { return (flags & any) != 0; }
+  bool is_exec() const { return has(kNotQueued) && name == "exec"; }
   bool accepts(size_t words) const {
     return arity >= 0 ? words == static_cast<size_t>(arity) : words >= static_cast<size_t>(-arity);
   }

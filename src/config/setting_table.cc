@@ -237,7 +237,7 @@ std::vector<Setting> replication_rows() {
       {"replica-priority", "slave-priority", kLive, number(&S::replica_priority, 0),
        "Lower is preferred as the next primary. 0 is never chosen unless named."},
       {"replica-read-only", "slave-read-only", kLive, yes_no(&S::replica_read_only),
-       "Whether a replica refuses writes."},
+       "Whether a replica outside a group refuses writes. In a group it always does."},
       {"replica-serve-stale-data", "slave-serve-stale-data", kLive,
        yes_no(&S::replica_serve_stale_data),
        "Whether a replica serves reads while its link is down."},

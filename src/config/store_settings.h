@@ -26,7 +26,6 @@ struct StoreSettings {
   size_t maxmemory = 0;
   EvictionPolicy maxmemory_policy = EvictionPolicy::kNoEviction;
   size_t maxmemory_samples = 5;
-  bool replica_ignore_maxmemory = true;
   int lfu_log_factor = 10;
   int lfu_decay_time = 1;
 

@@ -24,7 +24,7 @@ Membership::Membership(const Parts& parts, Settings& settings)
 Result<> Membership::enter() {
   if (active() || !settings_.in_group()) return {};
   if (parts_.node.handoff().running()) return fail("a node cannot enter a group during FAILOVER");
-  if (settings_.announced_port() == 0) return fail("a member of a group needs a TCP port");
+  if (auto reachable = check_address(); !reachable) return reachable;
   auto store = open_record_store({.location = settings_.group_store,
                                   .group_name = settings_.group_name,
                                   .user = settings_.group_store_user,
@@ -68,6 +68,22 @@ void Membership::start() {
         announce(Change::kStepped);
         ticker_.start(kSecond);
       });
+}
+
+Result<> Membership::check_address() const {
+  if (!settings_.in_group() || settings_.announced_port() != 0) return {};
+  return fail("a member of a group needs a TCP port");
+}
+
+// The worker takes its jobs in order, so this comes after a start() that is under way.
+void Membership::announce_address() {
+  if (!active()) return;
+  auto address = std::make_shared<io::Endpoint>();
+  worker_.post([address, settings = settings_] { *address = own_address(settings); },
+               [this, address] {
+                 if (member_) member_->move_to(*address);
+                 step();
+               });
 }
 
 void Membership::on_identified(const NodeState& state, const io::Endpoint& address) {
@@ -273,8 +289,9 @@ Result<> Membership::check_ticket(std::string_view text) const {
 }
 
 Result<> Membership::check_successor(std::string_view text) const {
-  const std::string_view store = status().store;
-  if (store != "ok") return fail("FAILOVER is not possible while the group's store is {}.", store);
+  if (const StoreState store = status().store; store != StoreState::kOk) {
+    return fail("FAILOVER is not possible while the group's store is {}.", name_of(store));
+  }
   if (leader() == nullptr)
     return fail("FAILOVER is not possible before this node leads the group.");
   const auto ticket = Ticket::parse(text);
@@ -323,7 +340,7 @@ void Membership::describe(Info& info) const {
   info.field("group_epoch", known.epoch);
   info.field("group_eligible_replicas", known.roster.eligible.size());
   info.field("group_failover_count", known.failover_count);
-  info.field("group_store_status", now.store);
+  info.field("group_store_status", name_of(now.store));
   info.field("group_blocked_reason", now.obstacle);
 }
 

@@ -51,6 +51,9 @@ class Membership final : private Arbiter, Pinned {
   Result<> enter();
   // Call once the data is loaded.
   void start();
+  // Call when a setting that its address comes from has changed, or is about to.
+  Result<> check_address() const;
+  void announce_address();
 
   bool active() const { return store_ != nullptr; }
   // Null until the node knows its own id.
@@ -59,7 +62,7 @@ class Membership final : private Arbiter, Pinned {
   // Null unless this node is the primary.
   const Leader* leader() const;
   Status status() const;
-  // Up to the moment. Only during its term.
+  // Only during its term. It first takes in what has been logged since it was last asked.
   Offset committed();
 
   Result<> receive(std::string_view text);

@@ -120,7 +120,7 @@ void Connection::on_ready() {
   }
   const bool arrived = ready.read && is_open() && read_some();
   if (is_open() && (std::exchange(woken_, false) || arrived)) handler_->on_input();
-  input_.release_if_empty();
+  input_.shrink();
   if (watch_ && failure_) {
     close();
     handler_->on_close(*failure_);
@@ -133,7 +133,7 @@ void Connection::on_flush_due() {
   if (is_open()) handler_->before_flush();
   if (is_open()) flush();
   if (is_open()) handler_->after_flush();
-  output_.release_if_empty();
+  output_.shrink();
   update_watch();
 }
 

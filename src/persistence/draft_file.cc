@@ -5,6 +5,9 @@
 #include <tuple>
 
 #include "base/bytes.h"
+#include "base/log.h"
+#include "base/numbers.h"
+#include "base/text.h"
 
 namespace baton {
 namespace {
@@ -12,6 +15,12 @@ namespace {
 // Syncing along the way keeps the last sync, and the syncs of other files, short.
 constexpr size_t kSyncEvery = 32 * kMiB;
 constexpr size_t kMostQueued = 2 * kMiB;
+
+bool is_snapshot_draft(std::string_view name) {
+  if (!name.ends_with(".rdb")) return false;
+  const auto parts = split(name.substr(0, name.rfind('.')), '-');
+  return parts.size() == 3 && parts[0] == "temp" && parse_uint(parts[1]) && parse_uint(parts[2]);
+}
 
 }  // namespace
 
@@ -24,6 +33,7 @@ DraftFile::~DraftFile() {
 
 bool DraftFile::ensure_open() {
   if (file_ || !status_) return !failed();
+  if (auto locked = files_.lock(draft_path_)) lock_ = std::move(*locked);
   auto opened = files_.open(draft_path_, io::FileSystem::Mode::kCreate);
   if (opened) {
     file_ = std::move(*opened);
@@ -87,6 +97,15 @@ void BackgroundDraft::finish(std::function<Result<>(DraftFile&)> last_step,
 std::string draft_path_in(const std::string& directory, std::string_view extension) {
   static uint64_t serial = 0;
   return fmt::format("{}/temp-{}-{}.{}", directory, getpid(), ++serial, extension);
+}
+
+void remove_abandoned_drafts(io::FileSystem& files, const std::string& directory,
+                             const std::string& spared) {
+  for (const std::string& name : files.list(directory).value_or(std::vector<std::string>{})) {
+    const std::string path = fmt::format("{}/{}", directory, name);
+    if (!is_snapshot_draft(name) || path == spared || !files.lock(path)) continue;
+    if (files.remove(path)) log::notice("Removed {}, which an earlier run left unfinished", name);
+  }
 }
 
 }  // namespace baton

@@ -34,6 +34,8 @@ class DraftFile : Pinned {
 
   io::FileSystem& files_;
   std::string draft_path_;
+  // Shows that it is not abandoned.
+  io::Descriptor lock_;
   std::unique_ptr<io::File> file_;
   Result<> status_;
   size_t unsynced_ = 0;
@@ -62,5 +64,8 @@ class BackgroundDraft : Pinned {
 
 // A name in `directory` that no other draft of any live process has.
 std::string draft_path_in(const std::string& directory, std::string_view extension);
+// Removes the snapshots with such names that a killed process has left, except `spared`.
+void remove_abandoned_drafts(io::FileSystem& files, const std::string& directory,
+                             const std::string& spared);
 
 }  // namespace baton

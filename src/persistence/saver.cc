@@ -30,6 +30,12 @@ Result<> Saver::claim() {
   return {};
 }
 
+void Saver::remove_abandoned_drafts() {
+  disk_.worker.post([&files = disk_.files, dir = settings_.dir, spared = path()] {
+    baton::remove_abandoned_drafts(files, dir, spared);
+  });
+}
+
 Result<> Saver::save_now() {
   cancel();
   // An older snapshot that is about to be renamed into place must not overtake this one.

@@ -19,6 +19,8 @@ class Saver final : private SnapshotConsumer, Pinned {
 
   // Keeps other servers from that file. No save replaces it without this.
   Result<> claim();
+  // In the background. Each may be as large as the data.
+  void remove_abandoned_drafts();
   // Blocks the loop. It takes the place of a background save.
   Result<> save_now();
   void save_in_background();

@@ -45,7 +45,6 @@ class Snapshotter : Pinned {
   // The consumer hears no more, whether it was waiting or being served.
   void cancel(SnapshotConsumer& consumer);
   void resume() { task_.schedule(); }
-  bool busy() const { return snapshot_ != nullptr || !waiting_.empty(); }
   size_t buffer_memory() const { return encoder_ ? encoder_->memory() : 0; }
 
   // Writes a whole snapshot before it returns, whatever else is under way.

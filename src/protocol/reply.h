@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "base/buffer.h"
+#include "base/result.h"
 
 namespace baton {
 
@@ -20,7 +21,6 @@ class Reply {
   Reply(Buffer& out, Protocol protocol) : out_(out), protocol_(protocol) {}
 
   bool resp3() const { return protocol_ == Protocol::kResp3; }
-  void set_protocol(Protocol protocol) { protocol_ = protocol; }
 
   void ok() { out_.append("+OK\r\n"); }
   // Line breaks in a status or an error become spaces, so users' text cannot forge a reply.
@@ -31,6 +31,8 @@ class Reply {
   void error(fmt::format_string<First, Rest...> format, First&& first, Rest&&... rest) {
     error(fmt::vformat(format, fmt::make_format_args(first, rest...)));
   }
+  // OK, or ERR and the cause.
+  void outcome(const Result<>& result) { result ? ok() : error("ERR {}", result.message()); }
 
   template <std::integral T>
   void integer(T value) {

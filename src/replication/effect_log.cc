@@ -47,7 +47,7 @@ void EffectLog::deliver(bool as_transaction) {
   }
   count_ = 0;
   unit_.clear();
-  if (unit_.capacity() > 64 * kKiB) unit_.release_if_empty();
+  if (unit_.capacity() > 64 * kKiB) unit_.shrink();
 }
 
 }  // namespace baton

@@ -35,7 +35,7 @@ void Node::start(const std::optional<rdb::StreamPosition>& position) {
   if (in_group()) return;
   if (!is_primary()) return link_.start();
   // Writes may have followed the file and been lost, so the history must not go on under its id.
-  if (position) step_up();
+  if (position) branch_history();
 }
 
 void Node::follow(const io::Endpoint& primary) {
@@ -49,7 +49,7 @@ void Node::follow(const io::Endpoint& primary) {
 void Node::promote() {
   BATON_CHECK(!handoff_.running());
   if (is_primary()) return;
-  step_up();
+  branch_history();
   announce(Change::kPromoted);
 }
 
@@ -95,14 +95,19 @@ void Node::step_down(const io::Endpoint& target) {
   }
 }
 
-void Node::follow_successor(std::shared_ptr<io::Connection> connection) {
+void Node::commit_handoff(std::shared_ptr<io::Connection> connection) {
   announce(Change::kDemoted);
   if (!in_group()) connection ? link_.start(std::move(connection)) : link_.start();
 }
 
-void Node::step_up() {
+void Node::undo_step_down() {
+  if (!in_group()) return branch_history();
   // In a group nobody else can have gone on with the stream, so it keeps its id.
-  if (in_group()) return leads_group_ ? become_primary() : announce(Change::kDemoted);
+  leads_group_ ? become_primary() : announce(Change::kDemoted);
+}
+
+// Becomes a primary under a new id, since another may have gone on under the old one.
+void Node::branch_history() {
   // Data that may differ from the old primary's must not pass for a continuation of it.
   const bool diverged = !link_.divergence().empty();
   link_.stop();
@@ -188,8 +193,8 @@ void Node::describe(Info& info) const {
     info.field("master_host", primary().host);
     info.field("master_port", primary().port);
     link_.describe(info);
-    info.field("slave_priority", settings_.replica_priority);
-    info.field("slave_read_only", settings_.replica_read_only);
+    info.field("slave_priority", link_.priority());
+    info.field("slave_read_only", settings_.replica_read_only || in_group());
     info.field("replica_announced", settings_.replica_announced);
   }
   replicas_.describe(info);

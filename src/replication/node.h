@@ -10,7 +10,8 @@
 
 namespace baton {
 
-// This server's place in replication. Every change of role goes through here.
+// This server's place in replication. Every change of role is made here, at the word of an
+// operator, a handoff or a group.
 class Node final : private Handoff::Roles, Pinned {
  public:
   enum class Change : uint8_t {
@@ -44,6 +45,8 @@ class Node final : private Handoff::Roles, Pinned {
   bool is_primary() const { return !settings_.replicaof; }
   // Whether it tells the world so, which in a group takes a lease.
   bool claims_primary() const { return is_primary() && (!in_group() || arbiter_->has_lease()); }
+  // A write on a group's replica would be acknowledged by a second node, and then lost.
+  bool is_read_only() const { return !is_primary() && (settings_.replica_read_only || in_group()); }
   // On a replica whose primary is unknown, and on a primary, the port is 0.
   io::Endpoint primary() const { return settings_.replicaof.value_or(io::Endpoint{.host = "?"}); }
   // Not during a handoff.
@@ -77,15 +80,17 @@ class Node final : private Handoff::Roles, Pinned {
   Replicas& replicas() { return replicas_; }
   PrimaryLink& link() { return link_; }
   Handoff& handoff() { return handoff_; }
+  Targets targets() const { return {replicas_, arbiter_}; }
   void describe(Info& info) const;
 
  private:
   void begin_handoff() override { announce(Change::kHandoffBegan); }
   void step_down(const io::Endpoint& target) override;
-  void follow_successor(std::shared_ptr<io::Connection> connection) override;
-  void step_up() override;
+  void commit_handoff(std::shared_ptr<io::Connection> connection) override;
+  void undo_step_down() override;
   void end_handoff() override { announce(Change::kHandoffEnded); }
 
+  void branch_history();
   void become_primary();
   void announce(Change change);
   void keep_alive();

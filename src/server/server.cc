@@ -1,10 +1,8 @@
 #include "server/server.h"
 
-#include <cstdlib>
 #include <filesystem>
 
 #include "base/log.h"
-#include "base/sanitizer.h"
 #include "base/version.h"
 #include "commands/families.h"
 #include "server/acl/acl_commands.h"
@@ -16,6 +14,7 @@
 #include "server/admin/misc_commands.h"
 #include "server/admin/vitals.h"
 #include "server/clients/session_commands.h"
+#include "server/data/save_commands.h"
 #include "server/discovery/discovery.h"
 #include "server/dispatch/key_events.h"
 #include "server/dispatch/replay.h"
@@ -34,6 +33,7 @@
 #include "server/process/service.h"
 #include "server/roles/demotion.h"
 #include "server/roles/role_commands.h"
+#include "server/roles/sync_commands.h"
 #include "server/roles/waits.h"
 #include "server/scripts/scripts.h"
 #include "server/shutdown.h"
@@ -41,21 +41,8 @@
 namespace baton {
 namespace {
 
-// Freeing every key first would only keep the operator waiting. Static objects are not destroyed
-// either, since helper threads may still be using them.
-[[noreturn]] void exit_with(Service& service, const Result<>& outcome) {
-  if (outcome) {
-    log::notice("Baton is now ready to exit, bye bye");
-  } else {
-    log::warning("Fatal: {}", outcome.message());
-  }
-  service.on_exit(outcome);
-  check_for_leaks();
-  std::quick_exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
-}
-
-// Makes the components and introduces them to each other. It has no logic of its own, and no
-// component knows of it.
+// Makes the components and introduces them to each other. It knows the order in which they start
+// and stop, and no component knows of it.
 class Server : Pinned {
  public:
   Server(Configuration configuration, Service& service, io::FileSystem& files)
@@ -101,7 +88,7 @@ class Server : Pinned {
   Saver saver_{loop_, disk_, keyspace_, snapshotter_, settings_};
 
   // Clients, and the path of their requests. The primary is a client too, which makes a circle:
-  // these two only keep the references that they are given.
+  // `replay_` is given components that are made after it, and does not use them until they are.
   CommandTable table_;
   CommandStats stats_{table_, settings_.latency_tracking};
   Users users_{table_, config_.edit(), disk_.files};
@@ -122,7 +109,7 @@ class Server : Pinned {
   Authority authority_{membership_, node_, clients_, release_, pauses_};
   Eviction eviction_{{loop_, settings_, keyspace_, log_, pauses_, freeing_thread_,
                       [this] { return memory_in_transit(); }}};
-  ClientBudget client_budget_{loop_, settings_, clients_};
+  ClientBudget client_budget_{settings_, clients_};
   Gate gate_{settings_, table_, node_, pauses_, saver_, access_, authority_, eviction_};
   Executor executor_{keyspace_, log_, node_.stream(), settings_, pauses_, stats_};
   Blocking blocking_{loop_, keyspace_, clients_, executor_, pauses_, gate_};
@@ -144,13 +131,15 @@ class Server : Pinned {
                    saver_,
                    {disk_.files, settings_, dispatcher_, executor_, pauses_, append_only_,
                     [this](rdb::Loaded loaded) { return install(std::move(loaded)); }}};
+  SaveCommands save_commands_{saver_};
 
   // Roles.
   Waits waits_{node_, blocking_, append_only_};
   Demotion demotion_{
       {settings_, node_, clients_, pauses_, blocking_, watches_, tracking_, forwarder_}};
   GroupCommands group_commands_{settings_, table_, membership_, blocking_};
-  RoleCommands role_commands_{network_, node_, clients_, blocking_};
+  RoleCommands role_commands_{network_, node_, blocking_};
+  SyncCommands sync_commands_{network_, node_, clients_};
 
   // Monitoring.
   Slowlog slowlog_{settings_};
@@ -162,7 +151,7 @@ class Server : Pinned {
       {loop_, settings_, keyspace_, clients_, node_, append_only_, scripts_, freeing_thread_}};
 
   // Administration.
-  SessionCommands session_commands_{settings_, clients_, access_};
+  SessionCommands session_commands_{settings_, node_, clients_, access_};
   AclCommands acl_commands_{{settings_, table_, users_, access_.log(), clients_, pubsub_}};
   ClientAdmin client_admin_{clients_, pauses_, blocking_, watches_, pubsub_, tracking_, users_};
   ConfigCommands config_commands_{config_, users_};
@@ -172,7 +161,7 @@ class Server : Pinned {
   Shutdown shutdown_{{loop_, settings_, node_, saver_, append_only_, clients_, pauses_, blocking_,
                       forwarder_, gate_, [this] {
                         close();
-                        exit_with(service_, {});
+                        service_.exit({});
                       }}};
 
   Certificates certificates_{settings_, network_};
@@ -193,9 +182,10 @@ void Server::add_commands() {
            scripts_.eval_commands(),
            scripts_.function_commands(),
            role_commands_.commands(),
+           sync_commands_.commands(),
            group_commands_.commands(),
            waits_.commands(),
-           storage_.commands(),
+           save_commands_.commands(),
            append_only_.commands(),
            config_commands_.commands(),
            debug_commands_.commands(),
@@ -272,6 +262,14 @@ void Server::add_resets() {
 void Server::add_reactions() {
   config_.on_change({"tls-*"}, [this] { return certificates_.load(); });
   config_.after_change({"tls-*"}, [this] { certificates_.apply(); });
+  const std::initializer_list<std::string_view> address = {"port",
+                                                           "tls-port",
+                                                           "tls-replication",
+                                                           "bind",
+                                                           "replica-announce-ip",
+                                                           "replica-announce-port"};
+  config_.on_change(address, [this] { return membership_.check_address(); });
+  config_.after_change(address, [this] { membership_.announce_address(); });
   config_.on_change({"port", "tls-port", "bind"}, [this] { return listeners_.reopen_tcp(); });
   config_.after_change({"requirepass"}, [this] { users_.apply_requirepass(); });
   config_.after_change({"script-cache-size"}, [this] { scripts_.trim_cache(); });
@@ -283,14 +281,8 @@ void Server::add_reactions() {
                     [this] { return storage_.claim(); });
   config_.after_change({"appendonly", "appendfsync"}, [this] { append_only_.follow_settings(); });
   append_only_.listen([this] { membership_.on_disk_progress(); });
-  config_.on_change({"loglevel"}, [this]() -> Result<> {
-    log::set_level(settings_.loglevel);
-    return {};
-  });
-  config_.on_change({"replica-priority"}, [this]() -> Result<> {
-    node_.link().report();
-    return {};
-  });
+  config_.after_change({"loglevel"}, [this] { log::set_level(settings_.loglevel); });
+  config_.after_change({"replica-priority"}, [this] { node_.link().report(); });
   config_.on_change({"group-name", "group-store"}, [this] { return discovery_.open(); });
   // Last, since it cannot be undone.
   config_.on_change({"group-name", "group-store"}, [this] { return membership_.enter(); });
@@ -392,9 +384,9 @@ void Server::close() {
 
 void run_server(Configuration configuration, io::FileSystem& files) {
   Service service(configuration.settings);
-  if (const auto begun = service.begin(); !begun) exit_with(service, begun);
+  if (const auto begun = service.begin(); !begun) service.exit(begun);
   Server server(std::move(configuration), service, files);
-  exit_with(service, server.run());
+  service.exit(server.run());
 }
 
 Result<> check_server(Configuration configuration) {

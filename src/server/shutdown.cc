@@ -101,13 +101,12 @@ void Shutdown::advance() {
 
 void Shutdown::hand_off() {
   if (!parts_.node.is_primary()) return;
-  Handoff& handoff = parts_.node.handoff();
-  auto targets = handoff.eligible_targets(Handoff::Choice::kBest);
+  auto targets = parts_.node.targets().eligible(Targets::Choice::kBest);
   // The rest of the time is for the target to answer.
   const Micros timeout = (deadline_ - monotonic_now()) / 5 * 4;
   if (targets && timeout <= 0) targets = fail("shutdown-timeout leaves no time for one.");
   if (!targets) return log::warning("Shutting down without a handoff: {}", targets.message());
-  handoff.start({.targets = std::move(*targets), .timeout = timeout});
+  parts_.node.handoff().start({.targets = std::move(*targets), .timeout = timeout});
 }
 
 bool Shutdown::replicas_lag() const {
@@ -146,6 +145,12 @@ bool Shutdown::close_clients() {
 
 void Shutdown::cancel() {
   log::warning("The shutdown was called off");
+  // A handoff whose target has been asked is safer finished.
+  Handoff& handoff = parts_.node.handoff();
+  if (phase_ == Phase::kHandingOff && handoff_tried_ &&
+      handoff.state() == Failover::State::kWaitingForSync) {
+    handoff.abort();
+  }
   phase_ = Phase::kServing;
   timer_.stop();
   parts_.pauses.set(Pauses::Owner::kShutdown, Pauses::Scope::kNothing);

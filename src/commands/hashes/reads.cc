@@ -59,33 +59,28 @@ void list_fields(Call& call) {
 }
 
 void hrandfield(Call& call) {
-  Args& args = call.args;
   Reply& reply = call.reply;
-  const auto key = args.next();
-  const bool has_count = args.more();
-  const int64_t count = has_count ? args.integer(-INT64_MAX, INT64_MAX) : 1;
-  const bool with_values = args.take("WITHVALUES");
-  args.expect_end();
-  if (with_values && std::abs(count) > INT64_MAX / 2) args.fail("ERR value is out of range");
+  const auto key = call.args.next();
+  const DrawRequest wanted(call.args, "WITHVALUES");
   if (call.bad_args()) return;
   const auto hash = call.db.find<Hash>(key);
   if (call.bad_type(hash)) return;
-  if (!hash) return has_count ? reply.array(0) : reply.null();
+  if (!hash) return wanted.has_count ? reply.array(0) : reply.null();
 
   const UnixMs now = call.keyspace.expiry_time();
-  const size_t width = with_values && !reply.resp3() ? 2 : 1;
+  const size_t width = wanted.has_option && !reply.resp3() ? 2 : 1;
   const auto show = [&](const Field& field) {
-    if (with_values && reply.resp3()) reply.array(2);
+    if (wanted.has_option && reply.resp3()) reply.array(2);
     reply.bulk(field.name);
-    if (with_values) reply.bulk(field.value);
+    if (wanted.has_option) reply.bulk(field.value);
   };
-  if (count < 0) {
+  if (wanted.count < 0) {
     const Hash::Lottery lottery(*hash, now);
     return reply_with_draws(
-        call, static_cast<size_t>(-count), [&] { show(lottery.draw()); }, width);
+        call, static_cast<size_t>(-wanted.count), [&] { show(lottery.draw()); }, width);
   }
-  const size_t size = std::min(static_cast<size_t>(count), hash->count(now));
-  if (has_count) reply.array(width * size);
+  const size_t size = std::min(static_cast<size_t>(wanted.count), hash->count(now));
+  if (wanted.has_count) reply.array(width * size);
   hash->sample(size, now, show);
 }
 

@@ -12,26 +12,21 @@ namespace {
 using namespace sorted_sets;
 
 void zrandmember(Call& call) {
-  Args& args = call.args;
-  const auto key = args.next();
-  const bool has_count = args.more();
-  const int64_t count = has_count ? args.integer(-INT64_MAX, INT64_MAX) : 1;
-  const bool with_scores = args.take("WITHSCORES");
-  args.expect_end();
-  if (with_scores && std::abs(count) > INT64_MAX / 2) args.fail("ERR value is out of range");
+  const auto key = call.args.next();
+  const DrawRequest wanted(call.args, "WITHSCORES");
   if (call.bad_args()) return;
   const auto set = call.db.find<SortedSet>(key);
   if (call.bad_type(set)) return;
-  if (!set) return has_count ? call.reply.array(0) : call.reply.null();
+  if (!set) return wanted.has_count ? call.reply.array(0) : call.reply.null();
 
-  const MemberList list(call.reply, with_scores);
+  const MemberList list(call.reply, wanted.has_option);
   const auto add = [&](std::string_view member, double score) { list.add(member, score); };
-  if (!has_count) return set->draw(add);
-  if (count < 0) {
+  if (!wanted.has_count) return set->draw(add);
+  if (wanted.count < 0) {
     return reply_with_draws(
-        call, static_cast<size_t>(-count), [&] { set->draw(add); }, list.width());
+        call, static_cast<size_t>(-wanted.count), [&] { set->draw(add); }, list.width());
   }
-  const size_t size = std::min(static_cast<size_t>(count), set->size());
+  const size_t size = std::min(static_cast<size_t>(wanted.count), set->size());
   call.reply.array(size * list.width());
   set->sample(size, add);
 }

@@ -19,21 +19,21 @@ void Member::on_store(StoreAnswer answer, Micros now) {
   store_problem_ = std::move(answer.problem);
   const std::string& own_group = identity_.known_group;
   if (answer.kind == kFailed) {
-    status_.store = "down";
+    status_.store = StoreState::kDown;
   } else if (answer.kind == kUnreadable) {
-    status_.store = "damaged";
+    status_.store = StoreState::kDamaged;
   } else if (answer.kind == kMissing) {
-    status_.store = "missing";
+    status_.store = StoreState::kMissing;
   } else if (answer.record.name != identity_.group_name ||
              (!own_group.empty() && answer.record.group_id != own_group)) {
-    status_.store = "foreign";
+    status_.store = StoreState::kForeign;
   } else if (answer.record.version < version_when_asked_) {
-    status_.store = "outdated";
+    status_.store = StoreState::kOutdated;
   } else {
-    status_.store = "ok";
+    status_.store = StoreState::kOk;
     adopt(std::move(answer.record), now);
   }
-  next_read_at_ = now + (status_.store == "ok" ? std::min(timeout(), kSecond) / 2 : 2 * interval());
+  next_read_at_ = now + (store_is_ok() ? std::min(timeout(), kSecond) / 2 : 2 * interval());
 }
 
 void Member::adopt(Record record, Micros now) {
@@ -92,6 +92,10 @@ void Member::on_heartbeat(const Report& report, Micros now) {
   if (!intact_at_) intact_at_ = report.position;
 }
 
+void Member::move_to(const io::Endpoint& address) {
+  if (std::exchange(identity_.self.address, address) != address) joined_ = false;
+}
+
 Output Member::step(const Local& local) {
   observe(local);
   Output output{.role = choose_role()};
@@ -99,15 +103,14 @@ Output Member::step(const Local& local) {
   answer_requests();
   output.store = talk_to_store();
   output.reports = make_reports();
-  output.evacuate_to = watch_disk();
+  output.evacuate_to = choose_refuge();
   assess();
   return output;
 }
 
 void Member::observe(const Local& local) {
   if (local.now - local_.now > timeout() / 4) quiet_until_ = local.now + (2 * interval());
-  if (!local.disk_ok && local.now > local_.now)
-    disk_failures_.emplace_back(local.now, local.now - local_.now);
+  if (!local.disk_ok) disk_failures_.add(local_.now, local.now);
   local_ = local;
   if (!record_) return;
 
@@ -230,7 +233,7 @@ Report::State Member::own_state() const {
       .settled = record.electing && local_.settled,
       .has_data = record.electing && local_.has_data && !foreign_,
       .unsound = !sound,
-      .can_lead = local_.priority > 0 && sound && status_.store == "ok" &&
+      .can_lead = local_.priority > 0 && sound && store_is_ok() &&
                   record.find(identity_.self.id) != nullptr,
       .disk_ok = local_.disk_ok,
       .priority = local_.priority};

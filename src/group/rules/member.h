@@ -10,6 +10,7 @@
 #include "base/result.h"
 #include "group/rules/election.h"
 #include "group/rules/leader.h"
+#include "group/rules/outages.h"
 #include "group/ticket.h"
 
 namespace baton::group {
@@ -85,14 +86,15 @@ struct Output {
   std::optional<MemberId> evacuate_to;
 };
 
+enum class StoreState : uint8_t { kUnknown, kOk, kDown, kDamaged, kMissing, kForeign, kOutdated };
+
 struct Status {
   enum class State : uint8_t { kStable, kDegraded, kFailingOver, kBlocked };
 
   State state = State::kFailingOver;
   // What keeps the group, or this member, from serving; and what would help.
   std::string obstacle;
-  // "ok", or one word for what is wrong.
-  std::string_view store = "unknown";
+  StoreState store = StoreState::kUnknown;
 };
 
 // One node's part in a group: every decision about who leads. It is pure. The node tells it what
@@ -120,6 +122,8 @@ class Member {
 
   void on_store(StoreAnswer answer, Micros now);
   void on_report(const Report& report, Micros now);
+  // The others are to find it there from now on.
+  void move_to(const io::Endpoint& address);
   Output step(const Local& local);
 
   // For the link of a following role, and for the other end of that link to judge.
@@ -179,6 +183,7 @@ class Member {
   Report own_report() const;
   std::vector<Report> make_reports();
   bool is_primary() const;
+  bool store_is_ok() const { return status_.store == StoreState::kOk; }
   bool is_outsider() const;
   bool has_lost_primary() const;
   bool just_woke() const { return local_.now < quiet_until_; }
@@ -196,7 +201,7 @@ class Member {
   std::string policy_obstacle() const;
   void answer_requests();
   void answer_handover();
-  std::optional<MemberId> watch_disk();
+  std::optional<MemberId> choose_refuge();
 
   // status.cc
   void assess();
@@ -243,10 +248,10 @@ class Member {
   Done on_forced_;
   std::optional<Handover> handover_;
 
-  // When the disk was seen failing, and for how long each time.
-  std::deque<std::pair<Micros, Micros>> disk_failures_;
+  Outages disk_failures_;
 };
 
 std::string_view name_of(Status::State state);
+std::string_view name_of(StoreState state);
 
 }  // namespace baton::group

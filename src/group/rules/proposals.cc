@@ -62,21 +62,20 @@ void Member::abort_handover() {
 }
 
 void Member::answer_requests() {
-  const bool store_ok = status_.store == "ok";
   while (!requests_.empty()) {
     Record edited;
     if (record_) edited = *record_;
-    Result<> result =
-        store_ok
-            ? requests_.front().edit(edited, local_.wall_time)
-            : fail("the group's store is {}, and the change may or may not be made", status_.store);
+    Result<> result = store_is_ok()
+                          ? requests_.front().edit(edited, local_.wall_time)
+                          : fail("the group's store is {}, and the change may or may not be made",
+                                 name_of(status_.store));
     if (result && edited != record_) break;
     const Done done = std::move(requests_.front().done);
     requests_.pop_front();
     done(result);
   }
 
-  if (on_forced_ && (!store_ok || record_->forced != identity_.self.id)) {
+  if (on_forced_ && (!store_is_ok() || record_->forced != identity_.self.id)) {
     std::exchange(on_forced_, nullptr)(
         is_primary() ? Result<>() : fail("this member has not been promoted: see GROUP STATUS"));
   }
@@ -87,8 +86,8 @@ void Member::answer_requests() {
 void Member::answer_handover() {
   if (binding_ && handover_->proposed) return;
   if (record_->epoch == handover_->from) {
-    const bool possible = status_.store == "ok" && record_->find(handover_->target) != nullptr &&
-                          leader_ && leader_->holder_of(handover_->target, local_.offset);
+    const bool possible = store_is_ok() && record_->find(handover_->target) != nullptr && leader_ &&
+                          leader_->holder_of(handover_->target, local_.offset);
     if (possible && !handover_->aborted) return;
     std::exchange(handover_, {})->done(fail("the group's record was not changed"));
   } else if (primary_is_up_ || record_->electing || record_->epoch > handover_->from + 1 ||
@@ -103,7 +102,7 @@ void Member::answer_handover() {
 
 std::optional<StoreRequest> Member::talk_to_store() {
   if (store_busy_) return std::nullopt;
-  const bool may_try = status_.store == "ok" || (!record_ && status_.store == "missing") ||
+  const bool may_try = store_is_ok() || (!record_ && status_.store == StoreState::kMissing) ||
                        local_.now >= next_read_at_;
   StoreRequest request;
   if (may_try) request.swap = binding_ ? binding_ : propose();
@@ -115,7 +114,7 @@ std::optional<StoreRequest> Member::talk_to_store() {
 
 std::optional<Record> Member::propose() {
   if (!record_) return binding_ = propose_founding();
-  if (status_.store != "ok") {
+  if (!store_is_ok()) {
     if (leader_) leader_->leave_roster();
     return std::nullopt;
   }
@@ -127,7 +126,8 @@ std::optional<Record> Member::propose() {
 }
 
 std::optional<Record> Member::propose_founding() const {
-  if (status_.store != "missing" || !identity_.known_group.empty() || identity_.new_group.empty()) {
+  if (status_.store != StoreState::kMissing || !identity_.known_group.empty() ||
+      identity_.new_group.empty()) {
     return std::nullopt;
   }
   const GroupPolicy& policy = identity_.policy;
@@ -145,7 +145,8 @@ std::optional<Record> Member::propose_founding() const {
   return first;
 }
 
-// Once in a run, so that two nodes on copies of one directory do not fight over the address.
+// Once in a run, or a move, so that two nodes on copies of one directory do not fight over the
+// address.
 std::optional<Record> Member::propose_joining() {
   const MemberInfo& self = identity_.self;
   const MemberInfo* listed = record_->find(self.id);
@@ -254,28 +255,17 @@ std::optional<Record> Member::propose_promotion() const {
   return next;
 }
 
-std::optional<MemberId> Member::watch_disk() {
+// The replica to hand over to, if the disk has been failing for 60% of the period.
+std::optional<MemberId> Member::choose_refuge() {
   const Micros period = record_ ? record_->policy.group_disk_failure_period * kMillisecond : 0;
-  Micros failing = 0;
-  std::erase_if(disk_failures_,
-                [&](const auto& span) { return local_.now - span.first >= period; });
-  // Adjacent spans are joined, so that their number does not grow with the number of steps.
-  if (const size_t count = disk_failures_.size(); count >= 2) {
-    auto& [end, length] = disk_failures_[count - 2];
-    if (const auto last = disk_failures_.back();
-        end == last.first - last.second && length < interval()) {
-      end = last.first;
-      length += last.second;
-      disk_failures_.pop_back();
-    }
-  }
-  for (const auto& [end, length] : disk_failures_) failing += length;
-  if (!leader_ || handover_ || period == 0 || failing * 10 < period * 6 || status_.store != "ok")
+  const Micros failing = disk_failures_.total_since(local_.now - period);
+  if (!leader_ || handover_ || period == 0 || failing * 10 < period * 6 || !store_is_ok())
     return std::nullopt;
 
   std::optional<Report> best;
   for (const auto& [id, report] : peers()) {
-    if (!report.state.disk_ok || !report.state.can_lead || !leader_->is_healthy(id, local_.now))
+    if (record_->find(id) == nullptr || !report.state.disk_ok || !report.state.can_lead ||
+        !leader_->is_healthy(id, local_.now))
       continue;
     if (!best || report.state.priority < best->state.priority) best = report;
   }

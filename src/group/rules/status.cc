@@ -5,12 +5,13 @@
 namespace baton::group {
 
 std::string Member::own_obstacle() const {
-  if (!record_ && status_.store == "missing") {
+  if (!record_ && status_.store == StoreState::kMissing) {
     return identity_.known_group.empty() ? "the group has no record yet, and a replica does not "
                                            "found one. Configure its primary"
                                          : "the group's record is missing. Restore it";
   }
-  if (!record_) return fmt::format("the group's store is {}. {}", status_.store, store_problem_);
+  if (!record_)
+    return fmt::format("the group's store is {}. {}", name_of(status_.store), store_problem_);
   if (record_->was_removed(identity_.self.id)) return "this member has been removed from the group";
   if (foreign_) {
     return "this node's data is not from the group's history, and will not be overwritten. Stop it "
@@ -26,7 +27,8 @@ void Member::assess() {
     status_.state = state;
     status_.obstacle = std::move(obstacle);
   };
-  if (!record_ && (status_.store == "unknown" || (binding_ && status_.store == "missing")))
+  if (!record_ && (status_.store == StoreState::kUnknown ||
+                   (binding_ && status_.store == StoreState::kMissing)))
     return conclude(kFailingOver);
   if (std::string obstacle = own_obstacle(); !obstacle.empty())
     return conclude(kBlocked, std::move(obstacle));
@@ -51,9 +53,9 @@ void Member::assess() {
   // The others' reports are on their way for a moment yet.
   const Micros since = record_->electing ? epoch_seen_at_ : primary_heard_at_ + timeout();
   if (local_.now - since < 4 * interval()) return conclude(kFailingOver);
-  if (status_.store != "ok") {
+  if (!store_is_ok()) {
     return conclude(kBlocked, fmt::format("the primary is lost and the group's store is {}. {}",
-                                          status_.store, store_problem_));
+                                          name_of(status_.store), store_problem_));
   }
   std::string obstacle = record_->electing ? "" : policy_obstacle();
   if (obstacle.empty() && record_->forced.empty()) obstacle = finding_.obstacle;
@@ -69,6 +71,12 @@ void Member::assess() {
 std::string_view name_of(Status::State state) {
   constexpr std::array<std::string_view, 4> kNames = {"stable", "degraded", "failing-over",
                                                       "blocked"};
+  return kNames[static_cast<size_t>(state)];
+}
+
+std::string_view name_of(StoreState state) {
+  constexpr std::array<std::string_view, 7> kNames = {"unknown", "ok",      "down",    "damaged",
+                                                      "missing", "foreign", "outdated"};
   return kNames[static_cast<size_t>(state)];
 }
 

@@ -103,7 +103,7 @@ void Encoder::drain(FunctionRef<void(std::string_view)> take) {
   if (checksum_) crc_ = crc64(crc_, out_.view());
   take(out_.view());
   out_.clear();
-  if (out_.capacity() > kMiB) out_.release_if_empty();
+  if (out_.capacity() > kMiB) out_.shrink();
 }
 
 void Encoder::write_key(Writer& out, size_t& selected, size_t db, const Entry& entry) const {

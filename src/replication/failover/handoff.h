@@ -6,7 +6,7 @@
 
 #include "replication/arbiter.h"
 #include "replication/failover/failover.h"
-#include "replication/primary/replicas.h"
+#include "replication/failover/targets.h"
 #include "replication/replica/uplink.h"
 
 namespace baton {
@@ -22,18 +22,9 @@ class Handoff : Pinned {
     virtual void begin_handoff() = 0;
     virtual void step_down(const io::Endpoint& target) = 0;
     // The connection, if there is one, holds the target's acceptance of PSYNC.
-    virtual void follow_successor(std::shared_ptr<io::Connection> connection) = 0;
-    virtual void step_up() = 0;
+    virtual void commit_handoff(std::shared_ptr<io::Connection> connection) = 0;
+    virtual void undo_step_down() = 0;
     virtual void end_handoff() = 0;
-  };
-
-  struct Target {
-    // The replica, by what it announces, and where to connect to it.
-    io::Endpoint known_as;
-    io::Endpoint address;
-    // Whether to ask it for its replica-priority, and pass it over if that is 0.
-    bool check_priority = false;
-    std::string ticket;
   };
 
   struct Order {
@@ -44,14 +35,6 @@ class Handoff : Pinned {
 
   Handoff(io::Network& network, const ReplicationSettings& settings, EffectLog& log,
           ReplicationStream& stream, Replicas& replicas, Roles& roles);
-
-  // The replica at `host` and `port`, where the host may also be known by any of `addresses`.
-  Result<std::vector<Target>> find_target(const io::Endpoint& named,
-                                          const std::vector<std::string>& addresses) const;
-  // All that may win when none is named. The best are those with the lowest replica-priority
-  // among the replicas that have been heard lately.
-  enum class Choice : uint8_t { kAny, kBest };
-  Result<std::vector<Target>> eligible_targets(Choice choice) const;
 
   // This node must be a primary, with no handoff running.
   void start(Order order);
@@ -75,7 +58,6 @@ class Handoff : Pinned {
   void perform(const Failover::Actions& actions);
   void perform(const Failover::Action& action);
   void seal();
-  Result<> check_successor(const Feed& feed) const;
   void ask_arbiter(size_t candidate);
   void open_link(size_t candidate);
   void ask(size_t candidate, Question question);

@@ -167,7 +167,7 @@ void Feed::on_input() {
   } while (batch_.size() > 0);
   if (!parser_.error().empty()) return connection_->fail(parser_.error());
   if (input.size() > kMostInput) return connection_->fail("it sent a request that is too long");
-  listener_.on_acknowledged(*this);
+  listener_.on_acknowledged();
 }
 
 // Anything else that a replica sends is ignored: a reply would corrupt its stream.

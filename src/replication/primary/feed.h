@@ -36,7 +36,7 @@ class Feed final : private io::Connection::Handler, Pinned {
   class Listener {
    public:
     virtual ~Listener() = default;
-    virtual void on_acknowledged(Feed& feed) = 0;
+    virtual void on_acknowledged() = 0;
     virtual void on_script_offered(std::string_view source) = 0;
     // Some of a snapshot has left.
     virtual void on_room(Feed& feed) = 0;

@@ -100,7 +100,7 @@ size_t Replicas::buffer_memory() const {
   return total;
 }
 
-void Replicas::on_acknowledged(Feed& /*feed*/) {
+void Replicas::on_acknowledged() {
   for (const auto& listener : listeners_) listener();
 }
 
@@ -113,7 +113,7 @@ void Replicas::on_closed(Feed& feed, const Error& why) {
   members_.erase(found);
   loop_.retire(std::move(member.feed));
   member.on_end();
-  on_acknowledged(feed);
+  on_acknowledged();
 }
 
 void Replicas::describe(Info& info) const {

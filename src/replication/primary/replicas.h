@@ -65,7 +65,7 @@ class Replicas final : private Feed::Listener, Pinned {
     uint64_t partial_refused = 0;
   };
 
-  void on_acknowledged(Feed& feed) override;
+  void on_acknowledged() override;
   void on_script_offered(std::string_view source) override {
     if (take_script_) take_script_(source);
   }

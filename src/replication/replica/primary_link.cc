@@ -14,6 +14,8 @@ namespace {
 constexpr size_t kBatchSize = 16;
 constexpr Micros kShortestRest = 5 * kMillisecond;
 constexpr Micros kLongestRest = kSecond;
+// The next command may fail too, and each full sync burdens the primary.
+constexpr Micros kBetweenHealings = 10 * kSecond;
 
 }  // namespace
 
@@ -79,6 +81,10 @@ void PrimaryLink::stop() {
 
 void PrimaryLink::connect() {
   BATON_CHECK(settings_.replicaof);
+  if (const Micros now = monotonic_now(); must_heal() && now < heal_at_) {
+    state_ = State::kResting;
+    return retry_timer_.start(heal_at_ - now);
+  }
   state_ = State::kConnecting;
   uplink_ = std::make_unique<Uplink>(
       network_, settings_, *settings_.replicaof, ticket_,
@@ -88,8 +94,11 @@ void PrimaryLink::connect() {
 }
 
 void PrimaryLink::ask_for_sync() {
-  if (stream_.position())
+  if (must_heal()) {
+    heal_at_ = monotonic_now() + kBetweenHealings;
+  } else if (stream_.position()) {
     return uplink_->ask({"PSYNC", stream_.id(), NumberText(stream_.end() + 1)});
+  }
   uplink_->ask({"PSYNC", "?", "-1"});
 }
 
@@ -135,7 +144,7 @@ void PrimaryLink::begin_streaming() {
 void PrimaryLink::apply_stream() {
   const Micros stop_at = monotonic_now() + kSlice;
   Buffer& input = connection_->input();
-  for (waiting_to_apply_ = true; applier_.ready(); apply_batch()) {
+  for (waiting_to_apply_ = true; applier_.ready() && !must_heal(); apply_batch()) {
     if (monotonic_now() >= stop_at) {
       connection_->wake();
       break;
@@ -147,6 +156,7 @@ void PrimaryLink::apply_stream() {
       break;
     }
   }
+  if (must_heal()) return retry("this node needs a full sync");
   connection_->set_reading(!waiting_to_apply_ ||
                            input.size() < settings_.replica_full_sync_buffer_limit);
   connection_->flush_soon();
@@ -157,17 +167,7 @@ void PrimaryLink::apply_batch() {
   applier_.prepare(batch_);
   for (size_t i = 0; i < batch_.size(); ++i) {
     const auto applied = batch_[i].empty() ? Result<>() : applier_.apply(batch_[i]);
-    if (!applied) {
-      ++apply_errors_;
-      if (divergence_.empty()) {
-        divergence_ = applied.message();
-        log::warning(
-            "Could not apply a command from the primary, so this node will refuse to take "
-            "over until its next full sync: {}",
-            divergence_);
-        report();
-      }
-    }
+    if (!applied) diverge(applied.message());
     const std::string_view bytes = input.view().substr(0, batch_.wire_size(i));
     input.consume(bytes.size());
     if (applier_.in_transaction()) {
@@ -178,6 +178,17 @@ void PrimaryLink::apply_batch() {
     stream_.append(bytes);
     stream_.end_unit(applier_.selected_db());
   }
+}
+
+void PrimaryLink::diverge(const std::string& why) {
+  ++apply_errors_;
+  if (!divergence_.empty()) return;
+  divergence_ = why;
+  log::warning(
+      "Could not apply a command from the primary, so this node will refuse to take over until its "
+      "next full sync: {}",
+      divergence_);
+  report();
 }
 
 void PrimaryLink::set_ticket(std::string ticket, std::function<Offset()> safe_offset) {
@@ -221,11 +232,10 @@ void PrimaryLink::before_flush() {
   if (!report_due_ && acknowledged_ == reached && acknowledged_synced_ == synced) return;
   const NumberText reached_text(acknowledged_ = reached);
   const NumberText synced_text(acknowledged_synced_ = synced);
-  // A node that would refuse to take over must not be chosen in place of one that would not.
-  const NumberText priority(divergence_.empty() ? settings_.replica_priority : 0);
+  const NumberText priority_text(priority());
   absl::InlinedVector<std::string_view, 7> words = {"REPLCONF", "ACK", reached_text};
   if (synced >= 0) words.insert(words.end(), {"FACK", synced_text});
-  if (std::exchange(report_due_, false)) words.insert(words.end(), {"PRIORITY", priority});
+  if (std::exchange(report_due_, false)) words.insert(words.end(), {"PRIORITY", priority_text});
   write_request(connection_->output(), Request(words.data(), words.size()));
 }
 

@@ -48,9 +48,12 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   // Asks the primary to cache a script, which a stock one ignores. Returns false if it cannot now.
   bool offer_script(std::string_view source);
 
-  // Why this node's data may differ from its primary's, or empty. A full sync clears it.
+  // Why this node's data may differ from its primary's, or empty. A full sync clears it, which
+  // a member of a group asks for by itself.
   const std::string& divergence() const { return divergence_; }
   void forget_divergence() { divergence_.clear(); }
+  // A node that would refuse to take over must not be chosen in place of one that would not.
+  int64_t priority() const { return divergence_.empty() ? settings_.replica_priority : 0; }
 
   void describe(Info& info) const;
 
@@ -68,6 +71,9 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   void begin_streaming();
   void apply_stream();
   void apply_batch();
+  void diverge(const std::string& why);
+  // A group takes an acknowledgement for a true copy, so such a member leaves the stream at once.
+  bool must_heal() const { return !ticket_.empty() && !divergence_.empty(); }
   Offset acknowledgeable() const;
   void tick();
   void retry(const std::string& why);
@@ -106,6 +112,7 @@ class PrimaryLink final : private io::Connection::Handler, Pinned {
   Micros retry_delay_ = 0;
   std::string last_failure_;
   std::string divergence_;
+  Micros heal_at_ = 0;
   uint64_t apply_errors_ = 0;
 };
 

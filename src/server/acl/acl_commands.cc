@@ -167,8 +167,7 @@ void load(Call& call) {
 
 void save(Call& call) {
   if (lacks_file(call)) return;
-  const auto saved = parts_of(call).users.save();
-  saved ? call.reply.ok() : call.reply.error("ERR {}", saved.message());
+  call.reply.outcome(parts_of(call).users.save());
 }
 
 }  // namespace

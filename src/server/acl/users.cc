@@ -4,7 +4,6 @@
 
 #include "base/check.h"
 #include "base/encoding.h"
-#include "base/text.h"
 #include "persistence/draft_file.h"
 
 namespace baton {

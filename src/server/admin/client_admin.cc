@@ -108,8 +108,7 @@ std::string ClientAdmin::describe(const Client& client) const {
       static_cast<int>(client.protocol), client.library_name, client.library_version);
 }
 
-// NOLINTNEXTLINE(readability-make-member-function-const): the command table takes no const method
-void ClientAdmin::info(Client& client, Call& call) {
+void ClientAdmin::info(Client& client, Call& call) const {
   if (!client.connection) return call.reply.error("ERR this client has no connection");
   call.reply.verbatim(describe(client) + '\n');
 }

@@ -30,7 +30,7 @@ class ClientAdmin : Pinned {
  private:
   std::string flags_of(const Client& client) const;
 
-  void info(Client& client, Call& call);
+  void info(Client& client, Call& call) const;
   void list(Client& client, Call& call);
   void kill(Client& client, Call& call);
   void pause(Client& client, Call& call);

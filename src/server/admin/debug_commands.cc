@@ -59,7 +59,7 @@ void DebugCommands::reload(Client& /*client*/, Call& call) {
   log_.commit();
   Result<> result = save_first ? saver_.save_now() : Result<>();
   if (result) result = storage_.reload();
-  result ? call.reply.ok() : call.reply.error("ERR {}", result.message());
+  call.reply.outcome(result);
 }
 
 void DebugCommands::loadaof(Client& /*client*/, Call& call) {
@@ -68,7 +68,7 @@ void DebugCommands::loadaof(Client& /*client*/, Call& call) {
   call.keyspace.set_expiry_mode(ExpiryMode::kIgnore);
   const Result<> result = storage_.reload_log();
   log_.set_muted(false);
-  result ? call.reply.ok() : call.reply.error("ERR {}", result.message());
+  call.reply.outcome(result);
 }
 
 void DebugCommands::set_active_expire(Client& /*client*/, Call& call) {

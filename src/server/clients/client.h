@@ -40,8 +40,8 @@ struct Transaction {
   bool spoiled = false;
 };
 
-// One party that sends commands, and the state of its session. Components that keep more about a
-// client keep it themselves, and forget it when Clients says that it has closed.
+// One party that sends commands, and the state of its session that the request path reads.
+// Components keep their own tables about it, and forget it when Clients says that it has closed.
 class Client final : public Caller, Pinned {
  public:
   enum class Kind : uint8_t {
@@ -74,6 +74,11 @@ class Client final : public Caller, Pinned {
   Reply reply() { return {output(), protocol}; }
   // For a message that answers no command. It never lands inside a reply.
   Reply push();
+  bool is_muted() const { return replies != Replies::kOn; }
+  // A client that has just become a replica has another, shorter output.
+  void drop_reply_if_muted(size_t reply_start) {
+    if (is_muted() && reply_start < output().size()) output().truncate(reply_start);
+  }
   // Has the output written, and the commands that are waiting in the input served.
   void resume();
   // Returns requests to the front of the input. Not while the input is being served.
@@ -103,8 +108,9 @@ class Client final : public Caller, Pinned {
   bool follows_redirects = false;
   // It is another node, forwarding the commands of one of its clients.
   bool is_relay = false;
-  // It has sent a data command: ever, and since Release last looked at its output.
+  // It has ever sent a data command.
   bool uses_data = false;
+  // What was added to its output since Release last looked may show the effect of a write.
   bool saw_data = false;
   bool reads_from_replica = false;
   bool no_touch = false;
@@ -134,7 +140,7 @@ class Client final : public Caller, Pinned {
 // Makes a method `void f(Client&, Call&)` into a handler. The family's owner is the object.
 template <auto kMethod>
 void method(Call& call) {
-  [&]<class Owner>(void (Owner::* /*unused*/)(Client&, Call&)) {
+  [&]<class Function, class Owner>(Function Owner::* /*unused*/) {
     (static_cast<Owner*>(call.owner)->*kMethod)(static_cast<Client&>(call.caller), call);
   }(kMethod);
 }

@@ -28,7 +28,7 @@ class Clients::Session final : public io::Connection::Handler {
     if (client.state == State::kReady) owner_.serve_(client);
     if (client.kind != Kind::kNormal) return;
     if (client.state == State::kHeld && client.connection->input().size() >= kMostInputWhileHeld &&
-        !was_congested_) {
+        !congested_at_) {
       client.connection->set_reading(false);
     }
     owner_.enforce_input_limit(client);
@@ -41,9 +41,11 @@ class Clients::Session final : public io::Connection::Handler {
 
   void before_flush() override {
     review();
-    was_congested_ = owner_.is_congested(client);
-    // Some clients read nothing until they have written their whole pipeline.
-    if (was_congested_) client.connection->set_reading(true);
+    if (owner_.is_congested(client)) {
+      on_congested();
+    } else {
+      congested_at_.reset();
+    }
     owner_.enforce_output_limit(client);
   }
 
@@ -55,7 +57,9 @@ class Clients::Session final : public io::Connection::Handler {
       owner_.farewell_.take(client.connection);
       return owner_.remove(client);
     }
-    if (was_congested_ && !owner_.is_congested(client)) client.connection->wake();
+    if (!congested_at_ || owner_.is_congested(client)) return;
+    congested_at_.reset();
+    client.connection->wake();
   }
 
   void on_close(const Error& /*why*/) override { owner_.remove(client); }
@@ -63,9 +67,21 @@ class Clients::Session final : public io::Connection::Handler {
   Client client;
 
  private:
+  void on_congested() {
+    // Some clients read nothing until they have written their whole pipeline.
+    client.connection->set_reading(true);
+    if (!congested_at_) congested_at_ = client.connection->queued();
+    // Its commands wait, so all that is added now is pushed to it: invalidations, for one.
+    const size_t most_pushed = owner_.settings_.client_output_buffer_limit.pubsub.hard;
+    if (most_pushed != 0 && client.connection->queued() - *congested_at_ > most_pushed) {
+      owner_.close_for_output(client);
+    }
+  }
+
   Clients& owner_;
   uint64_t reviewed_ = 0;
-  bool was_congested_ = false;
+  // Where its output ended when it became congested.
+  std::optional<uint64_t> congested_at_;
 };
 
 Clients::Clients(io::Loop& loop, const Settings& settings, Release& release)
@@ -151,6 +167,11 @@ void Clients::close_unreleased(Release::Reason reason) {
   release_.close_waiting_clients(reason);
 }
 
+bool Clients::has_unreleased(Client& client) {
+  sessions_.at(client.id)->review();
+  return release_.holds(client);
+}
+
 Client* Clients::find(uint64_t id) const {
   const auto found = sessions_.find(id);
   return found == sessions_.end() ? nullptr : &found->second->client;
@@ -192,10 +213,14 @@ void Clients::enforce_input_limit(Client& client) {
 void Clients::enforce_output_limit(Client& client) {
   const OutputLimit& limit = output_limit(client);
   if (limit.hard == 0 && limit.soft == 0) return;
-  if (!limit.exceeded(client.output().size(), monotonic_now() / kSecond,
-                      client.over_soft_limit_since)) {
-    return;
+  if (limit.exceeded(client.output().size(), monotonic_now() / kSecond,
+                     client.over_soft_limit_since)) {
+    close_for_output(client);
   }
+}
+
+void Clients::close_for_output(Client& client) {
+  if (!client.connection->is_open()) return;
   log::warning("Closing client {}, which exceeds client-output-buffer-limit", client.id);
   ++stats_.output_limit_closes;
   client.connection->fail("client-output-buffer-limit");

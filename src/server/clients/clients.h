@@ -43,6 +43,7 @@ class Clients : Pinned {
   // For when what a barrier holds back may never be safe. An error would mean "not applied", which
   // is not known.
   void close_unreleased(Release::Reason reason);
+  bool has_unreleased(Client& client);
 
   Client* find(uint64_t id) const;
   // In the order of their ids. The visitor may close any of them.
@@ -53,7 +54,8 @@ class Clients : Pinned {
   // Whether the clients that were closed have closed their ends too.
   bool all_have_left() const { return farewell_.done(); }
 
-  const io::Traffic& traffic() const { return traffic_; }
+  // Theirs, and what is relayed for them.
+  io::Traffic& traffic() { return traffic_; }
   void describe(Info& info) const;
   void describe_stats(Info& info) const;
   void reset_stats();
@@ -71,6 +73,7 @@ class Clients : Pinned {
   const OutputLimit& output_limit(const Client& client) const;
   void enforce_input_limit(Client& client);
   void enforce_output_limit(Client& client);
+  void close_for_output(Client& client);
   void check_idle(Client& client, Micros now);
 
   io::Loop& loop_;

@@ -37,6 +37,7 @@ class Release : Pinned {
     if (any_barrier_ || !waiting_.empty()) return hold_or_release(client, fresh_from);
     client.saw_data = false;
   }
+  bool holds(Client& client) const { return waiting_.contains(&client); }
   void forget(Client& client) { waiting_.erase(&client); }
 
  private:

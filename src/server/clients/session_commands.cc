@@ -1,5 +1,6 @@
 #include "server/clients/session_commands.h"
 
+#include "replication/node.h"
 #include "server/clients/greeting.h"
 
 namespace baton {
@@ -80,8 +81,9 @@ void client_switch(Call& call) {
 
 }  // namespace
 
-SessionCommands::SessionCommands(const Settings& settings, Clients& clients, Access& access)
-    : settings_(settings), clients_(clients), access_(access) {
+SessionCommands::SessionCommands(const Settings& settings, const Node& node, Clients& clients,
+                                 Access& access)
+    : settings_(settings), node_(node), clients_(clients), access_(access) {
   clients.on_open([this](Client& client) { admit(client); });
 }
 
@@ -117,7 +119,7 @@ void SessionCommands::hello(Client& client, Call& call) {
   const Request login = hello.credentials;
   if (!login.empty() && !log_in(client, call, login[0], login[1])) return;
   if (access_.needs_auth(client)) return call.reply.error(kHelloNeedsAuth);
-  hello.accept(client, "standalone", settings_.replicaof ? "replica" : "master");
+  hello.accept(client, "standalone", node_.claims_primary() ? "master" : "replica");
 }
 
 void SessionCommands::reset(Client& client, Call& call) {

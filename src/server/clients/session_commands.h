@@ -8,10 +8,12 @@
 
 namespace baton {
 
+class Node;
+
 // The commands with which a client opens, shapes and ends its own session.
 class SessionCommands : Pinned {
  public:
-  SessionCommands(const Settings& settings, Clients& clients, Access& access);
+  SessionCommands(const Settings& settings, const Node& node, Clients& clients, Access& access);
 
   Family commands();
   // For components that keep session state, which RESET must clear.
@@ -28,6 +30,7 @@ class SessionCommands : Pinned {
   void quit(Client& client, Call& call);
 
   const Settings& settings_;
+  const Node& node_;
   Clients& clients_;
   Access& access_;
   std::vector<Clients::Hook> reset_hooks_;

@@ -8,8 +8,7 @@ namespace baton {
 AppendOnly::AppendOnly(const Parts& parts)
     : parts_(parts),
       writer_(parts.loop, parts.disk.files, parts.settings, [this] { review(); }),
-      journal_(parts.loop, parts.log, parts.node, parts.settings, writer_,
-               [this] { start_over(); }),
+      journal_(parts.loop, parts.log, parts.node, writer_, [this] { start_over(); }),
       rewriter_(
           parts.loop, parts.disk, parts.snapshotter, writer_, parts.settings,
           {.on_new_increment = [this] { journal_.anchor(); }, .on_failure = [this] { review(); }}) {

@@ -19,7 +19,7 @@ Expiry::Expiry(io::Loop& loop, Keyspace& keyspace, EffectLog& log,
 }
 
 bool Expiry::prepare() {
-  if (!enabled_ || settings_.replicaof || pauses_.writes_paused()) return false;
+  if (!enabled_ || !may_drop_keys(settings_, pauses_)) return false;
   keyspace_.set_time(unix_now());
   keyspace_.set_expiry_mode(ExpiryMode::kRemove);
   return true;

@@ -11,14 +11,9 @@ constexpr Micros kAnchorPeriod = 100 * kMillisecond;
 
 }  // namespace
 
-Journal::Journal(io::Loop& loop, EffectLog& log, Node& node, const ReplicationSettings& settings,
-                 aof::Writer& writer, std::function<void()> on_gap)
-    : log_(log),
-      node_(node),
-      settings_(settings),
-      writer_(writer),
-      on_gap_(std::move(on_gap)),
-      ticker_(loop, [this] {
+Journal::Journal(io::Loop& loop, EffectLog& log, Node& node, aof::Writer& writer,
+                 std::function<void()> on_gap)
+    : log_(log), node_(node), writer_(writer), on_gap_(std::move(on_gap)), ticker_(loop, [this] {
         if (anchored_to_ == Source::kNone) anchor();
       }) {}
 
@@ -38,8 +33,7 @@ void Journal::stop() {
 }
 
 Journal::Source Journal::source() const {
-  const bool only_follows = !node_.is_primary() && settings_.replica_read_only;
-  const bool mirrors = node_.has_position() && (only_follows || log_.feeds(node_.stream()));
+  const bool mirrors = node_.has_position() && (node_.is_read_only() || log_.feeds(node_.stream()));
   return mirrors ? Source::kStream : Source::kEffects;
 }
 

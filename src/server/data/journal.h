@@ -13,8 +13,8 @@ namespace baton {
 class Journal final : private EffectSink, private ReplicationStream::Mirror, Pinned {
  public:
   // `on_gap` is called when the data has changed in a way that the file cannot be told.
-  Journal(io::Loop& loop, EffectLog& log, Node& node, const ReplicationSettings& settings,
-          aof::Writer& writer, std::function<void()> on_gap);
+  Journal(io::Loop& loop, EffectLog& log, Node& node, aof::Writer& writer,
+          std::function<void()> on_gap);
   ~Journal() override;
 
   void start();
@@ -43,7 +43,6 @@ class Journal final : private EffectSink, private ReplicationStream::Mirror, Pin
 
   EffectLog& log_;
   Node& node_;
-  const ReplicationSettings& settings_;
   aof::Writer& writer_;
   std::function<void()> on_gap_;
   io::Timer ticker_;

@@ -20,10 +20,10 @@ LogLoader::LogLoader(const Parts& parts)
     : parts_(parts), reader_(parts.files, parts.settings, parts.settings.rdbchecksum, *this) {
   client_.authenticated = client_.replays = true;
   // A key that is past its deadline here may get a later one further on, so nothing may expire.
-  parts_.pauses.set(Pauses::Owner::kDisk, Pauses::Scope::kWrites);
+  parts_.pauses.set(Pauses::Owner::kLoading, Pauses::Scope::kWrites);
 }
 
-LogLoader::~LogLoader() { parts_.pauses.set(Pauses::Owner::kDisk, Pauses::Scope::kNothing); }
+LogLoader::~LogLoader() { parts_.pauses.set(Pauses::Owner::kLoading, Pauses::Scope::kNothing); }
 
 Result<bool> LogLoader::open() {
   const auto paths = find_files();
@@ -63,7 +63,7 @@ void LogLoader::prepare(const RequestBatch& batch) {
 Result<> LogLoader::apply(Request request) {
   const Command* command = parts_.dispatcher.find_logged(request);
   if (command != nullptr && needs_connection(*command)) return {};
-  return replay(parts_.dispatcher, parts_.executor, client_, request);
+  return replay(parts_.dispatcher, parts_.executor, client_, command, request);
 }
 
 Result<> LogLoader::finish() {

@@ -2,15 +2,9 @@
 
 #include "base/check.h"
 #include "base/log.h"
-#include "commands/categories.h"
 #include "persistence/check.h"
 
 namespace baton {
-namespace {
-
-constexpr std::string_view kAlreadySaving = "ERR Background save already in progress";
-
-}  // namespace
 
 Storage::Storage(io::Loop& loop, Saver& saver, LogLoader::Parts parts)
     : parts_(std::move(parts)), saver_(saver), task_(loop, [this] { load_slice(); }) {}
@@ -24,6 +18,7 @@ Result<> Storage::claim() {
 
 void Storage::load(Done done) {
   done_ = std::move(done);
+  saver_.remove_abandoned_drafts();
   load_start_time_ = unix_seconds();
   load_started_at_ = monotonic_now();
   task_.schedule();
@@ -134,43 +129,6 @@ void Storage::describe_progress(Info& info, uint64_t loaded_bytes, uint64_t tota
   info.field("loading_loaded_bytes", loaded_bytes);
   info.field("loading_loaded_perc", fmt::format("{:.2f}", 100 * loaded / total));
   info.field("loading_eta_seconds", static_cast<int64_t>(seconds * (total - loaded) / loaded));
-}
-
-void Storage::save(Client& /*client*/, Call& call) {
-  if (saver_.in_progress()) return call.reply.error(kAlreadySaving);
-  const auto saved = saver_.save_now();
-  saved ? call.reply.ok() : call.reply.error("ERR {}", saved.message());
-}
-
-// A save always waits its turn behind other snapshots, so SCHEDULE changes nothing.
-void Storage::bgsave(Client& client, Call& call) {
-  call.args.take("SCHEDULE");
-  call.args.expect_end();
-  if (call.bad_args()) return;
-  if (saver_.in_progress()) return call.reply.error(kAlreadySaving);
-  saver_.save_in_background();
-  // "Started" promises that later writes are left out. Half a transaction must not be saved.
-  const bool started = client.may_block && saver_.hasten();
-  call.reply.status(started ? "Background saving started" : "Background saving scheduled");
-}
-
-void Storage::lastsave(Client& /*client*/, Call& call) {
-  call.reply.integer(saver_.last_save_time());
-}
-
-Family Storage::commands() {
-  // clang-format off
-  static constexpr auto kCommands = std::to_array<CommandSpec>({
-      {"save", method<&Storage::save>, 1, kAdmin | kNoScript | kNoMulti, {},
-       "", "Writes the snapshot file, and blocks the server meanwhile."},
-      {"bgsave", method<&Storage::bgsave>, -1, kAdmin | kNoScript, {},
-       "[SCHEDULE]", "Writes the snapshot file in the background, without forking."},
-      {"lastsave", method<&Storage::lastsave>, 1,
-       kLoading | kStale | kFast | category::kAdministrative, {},
-       "", "Returns the time of the last successful save."},
-  });
-  // clang-format on
-  return {"server", 0, kCommands, this};
 }
 
 }  // namespace baton

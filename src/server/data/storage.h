@@ -3,22 +3,19 @@
 #include <functional>
 #include <memory>
 
-#include "config/settings.h"
 #include "persistence/rdb_file.h"
 #include "persistence/saver.h"
 #include "server/data/log_loader.h"
 
 namespace baton {
 
-// The data's way to and from the disk: loading at start-up, and the commands that save.
+// Loads the data from the disk, at start-up or again, and replaces it.
 class Storage : Pinned {
  public:
   // With the place in the replication stream at which the data stands, if that is known.
   using Done = std::function<void(Result<std::optional<rdb::StreamPosition>>)>;
 
   Storage(io::Loop& loop, Saver& saver, LogLoader::Parts parts);
-
-  Family commands();
 
   // Keeps other servers from the files that the settings have this one write by itself.
   Result<> claim();
@@ -42,10 +39,6 @@ class Storage : Pinned {
   Result<Position> finish_snapshot();
   Result<Position> finish_log();
   void describe_progress(Info& info, uint64_t loaded_bytes, uint64_t total_bytes) const;
-
-  void save(Client& client, Call& call);
-  void bgsave(Client& client, Call& call);
-  void lastsave(Client& client, Call& call);
 
   LogLoader::Parts parts_;
   Saver& saver_;

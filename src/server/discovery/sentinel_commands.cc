@@ -129,8 +129,8 @@ void SentinelCommands::ckquorum(Client& /*client*/, Call& call) {
   const std::string count = fmt::format("{} usable eligible replicas, and a failover needs {}",
                                         view.reachable_eligible(), needed);
   if (view.reachable_eligible() < needed) return call.reply.error("NOQUORUM {}", count);
-  if (membership_.status().store != "ok")
-    return call.reply.error("NOQUORUM the group's store is {}", membership_.status().store);
+  if (const auto store = membership_.status().store; store != group::StoreState::kOk)
+    return call.reply.error("NOQUORUM the group's store is {}", name_of(store));
   call.reply.status("OK " + count);
 }
 

@@ -78,10 +78,20 @@ Blocking::Blocked& Blocking::add(Client& client, Micros timeout,
   return *blocked;
 }
 
+std::function<void(FunctionRef<Result<>()>)> Blocking::await_outcome(Client& client) {
+  suspend(client, 0, nullptr);
+  return [this, id = client.id](FunctionRef<Result<>()> outcome) {
+    Client* waiting = find(id);
+    if (waiting == nullptr) return;
+    const Result<> result = outcome();
+    answer(*waiting, [&] { waiting->reply().outcome(result); });
+  };
+}
+
 void Blocking::answer(Client& client, FunctionRef<void()> write) {
   const size_t reply_start = client.output().size();
   write();
-  if (client.replies != Client::Replies::kOn) client.output().truncate(reply_start);
+  client.drop_reply_if_muted(reply_start);
   resume(client);
 }
 

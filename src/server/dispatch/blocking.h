@@ -40,6 +40,9 @@ class Blocking : Pinned {
                std::function<void()> on_end = nullptr);
   // Ends the wait with the reply that `write` gives, unless CLIENT REPLY has silenced it.
   void answer(Client& client, FunctionRef<void()> write);
+  // Suspends the client until the function that this returns is called. If it is still waiting
+  // then, `outcome` is run and gives its reply.
+  std::function<void(FunctionRef<Result<>()> outcome)> await_outcome(Client& client);
   // Null unless the client with this id is suspended or blocked.
   Client* find(uint64_t id) const;
   // Both return false if the client is not blocked, or may not be disturbed.

@@ -117,8 +117,7 @@ void Dispatcher::carry_out(Client& client, const Command* command, Request reque
   if (refused || (client.transaction && !command->has(kNotQueued))) {
     const size_t reply_start = client.output().size();
     refused ? refuse(client, command, verdict) : Transactions::enqueue(client, *command, request);
-    if (client.replies != Client::Replies::kOn) client.output().truncate(reply_start);
-    return;
+    return client.drop_reply_if_muted(reply_start);
   }
   const bool saw_data = client.saw_data;
   parts_.executor.run(client, *command, request);
@@ -128,7 +127,7 @@ void Dispatcher::carry_out(Client& client, const Command* command, Request reque
 
 void Dispatcher::refuse(Client& client, const Command* command, const Verdict& verdict) {
   std::string error = verdict.error;
-  if (command != nullptr && command->name == "exec") {
+  if (command != nullptr && command->is_exec()) {
     parts_.transactions.discard(client);
     if (verdict.kind == Verdict::Kind::kRefuse) {
       const std::string_view cause = error;

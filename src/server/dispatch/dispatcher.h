@@ -19,7 +19,7 @@ class Dispatcher : Pinned {
     const CommandTable& table;
     Keyspace& keyspace;
     Clients& clients;
-    const Gate& gate;
+    Gate& gate;
     Pauses& pauses;
     Executor& executor;
     Transactions& transactions;

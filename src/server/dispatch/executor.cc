@@ -1,7 +1,5 @@
 #include "server/dispatch/executor.h"
 
-#include <algorithm>
-
 namespace baton {
 
 void Executor::read_clocks() {
@@ -22,10 +20,7 @@ void Executor::run(Client& client, const Command& command, Request request) {
   call(client, command, request);
   client.running = client.may_block = false;
   // CLIENT REPLY silences the reply, but not the pushes that follow it.
-  // A client that has just become a replica has another, shorter output.
-  if (client.replies != Client::Replies::kOn) {
-    client.output().truncate(std::min(reply_start, client.output().size()));
-  }
+  client.drop_reply_if_muted(reply_start);
   if (!client.side_output.empty() && client.kind == Client::Kind::kNormal) {
     client.output().append(std::exchange(client.side_output, {}).view());
   }
@@ -50,7 +45,7 @@ ExpiryMode Executor::expiry_mode_for(const Client& client, const Command& comman
   if (client.replays) return ExpiryMode::kIgnore;
   // A command that may write has passed the gate, and so came before any pause that is in force.
   if (command.has(kWrite)) return ExpiryMode::kRemove;
-  return settings_.replicaof || pauses_.writes_paused() ? ExpiryMode::kHide : ExpiryMode::kRemove;
+  return may_drop_keys(settings_, pauses_) ? ExpiryMode::kRemove : ExpiryMode::kHide;
 }
 
 void Executor::call(Client& client, const Command& command, Request request) {

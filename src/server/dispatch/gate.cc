@@ -19,7 +19,7 @@ Verdict refuse(std::string_view error) { return Verdict::refuse(error); }
 
 }  // namespace
 
-Verdict Gate::judge(const Client& client, const Command* command, Request request) const {
+Verdict Gate::judge(const Client& client, const Command* command, Request request) {
   if (command == nullptr) return refuse(unknown_command_error(table_, request));
   if (!command->accepts(request.size())) return refuse(wrong_arity_error(*command));
   if (client.replays) return {};
@@ -68,8 +68,7 @@ Verdict Gate::judge_by_role(const Client& client, const Command& command, Nature
     verdict = judge_as_replica(client, command, nature);
   }
   // A node that is shutting down closes its clients rather than give them errors.
-  const bool leaving =
-      paused && pauses_.scope_of(Pauses::Owner::kShutdown) != Pauses::Scope::kNothing;
+  const bool leaving = paused && pauses_.is_paused_by(Pauses::Owner::kShutdown);
   const bool goes_ahead = verdict.kind == Kind::kRun || verdict.kind == Kind::kForward;
   if ((paused && goes_ahead) || (leaving && verdict.kind == Kind::kRefuse))
     return {.kind = Kind::kHold};
@@ -78,7 +77,7 @@ Verdict Gate::judge_by_role(const Client& client, const Command& command, Nature
 
 // Room is made before a unit starts, and never within one. Queueing takes memory, whatever is
 // queued. A script that declares nothing is refused only when it comes to write.
-Verdict Gate::judge_by_memory(const Client& client, const Command& command, Nature nature) const {
+Verdict Gate::judge_by_memory(const Client& client, const Command& command, Nature nature) {
   const bool grows = nature.is(kDenyOom) || (client.transaction && !command.has(kNotQueued));
   if (!grows && !nature.is(category::kScripting)) return {};
   if (loading_ || !busy_error_.empty()) return {};
@@ -97,7 +96,7 @@ Verdict Gate::judge_nested(const Client& client, const Command& command, Request
     return refuse(access_.refuse(sender, command, request, *denial,
                                  in_script ? Context::kScript : Context::kTransaction));
   }
-  if (command.has(kWrite) && !node_.is_primary() && settings_.replica_read_only) {
+  if (command.has(kWrite) && node_.is_read_only()) {
     return refuse(kReadOnlyReplica);
   }
   return {};
@@ -121,7 +120,7 @@ Verdict Gate::judge_rerun(const Client& client, const Command& command, Request 
 }
 
 Gate::Nature Gate::nature_of(const Client& client, const Command& command, Request request) const {
-  if (!client.transaction || !command.has(kNotQueued) || command.name != "exec") {
+  if (!client.transaction || !command.is_exec()) {
     const CommandFlags flags = flags_of(command, request);
     return {.any = flags, .all = flags};
   }
@@ -175,10 +174,10 @@ Verdict Gate::judge_as_replica(const Client& client, const Command& command, Nat
     if (wants_primary) verdict = redirect_to(node_.primary());
   } else if (policy == ClientPolicy::kForward && is_forwarded(client, nature)) {
     // A transaction is gathered here, and goes with its EXEC.
-    if (client.transaction && command.name != "exec") return {};
+    if (client.transaction && !command.is_exec()) return {};
     verdict.kind = Kind::kForward;
   }
-  if (verdict.kind == Kind::kRun && nature.is(kWrite) && settings_.replica_read_only) {
+  if (verdict.kind == Kind::kRun && nature.is(kWrite) && node_.is_read_only()) {
     verdict = refuse(kReadOnlyReplica);
   } else if (verdict.kind == Kind::kRun && refuses_stale_reads() && !nature.all_are(kStale)) {
     verdict =

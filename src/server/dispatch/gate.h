@@ -37,8 +37,8 @@ class Gate : Pinned {
         authority_(authority),
         eviction_(eviction) {}
 
-  // `command` is null if the table does not know the request.
-  Verdict judge(const Client& client, const Command* command, Request request) const;
+  // `command` is null if the table does not know the request. It may evict keys to make room.
+  Verdict judge(const Client& client, const Command* command, Request request);
   // For a command inside a transaction or script that is running already.
   Verdict judge_nested(const Client& client, const Command& command, Request request) const;
   // For a script's command. Writes are not refused on account of the `waived` flags.
@@ -77,7 +77,7 @@ class Gate : Pinned {
   std::string_view check_caller(const Client& client, const Command& command) const;
   Verdict judge_by_role(const Client& client, const Command& command, Nature nature) const;
   Verdict judge_as_replica(const Client& client, const Command& command, Nature nature) const;
-  Verdict judge_by_memory(const Client& client, const Command& command, Nature nature) const;
+  Verdict judge_by_memory(const Client& client, const Command& command, Nature nature);
   static bool is_forwarded(const Client& client, Nature nature);
   std::string_view check_write(CommandFlags flags) const;
 

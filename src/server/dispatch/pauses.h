@@ -14,7 +14,7 @@ namespace baton {
 // none can lift or prolong another's.
 class Pauses : Pinned {
  public:
-  enum class Owner : uint8_t { kClientPause, kHandoff, kShutdown, kGroup, kDisk };
+  enum class Owner : uint8_t { kClientPause, kHandoff, kShutdown, kGroup, kDisk, kLoading };
   enum class Scope : uint8_t { kNothing, kWrites, kEverything };
 
   Pauses(io::Loop& loop, Clients& clients);
@@ -25,10 +25,11 @@ class Pauses : Pinned {
   // Called whenever a pause has narrowed or ended.
   void on_relax(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 
-  // While writes are paused, nothing may enter the effect log.
+  // While writes are paused, no command that may write starts, and no key expires or is evicted.
   bool writes_paused() const { return widest_ >= Scope::kWrites; }
   bool everything_paused() const { return widest_ == Scope::kEverything; }
   Scope scope_of(Owner owner) const { return scopes_[static_cast<size_t>(owner)]; }
+  bool is_paused_by(Owner owner) const { return scope_of(owner) != Scope::kNothing; }
 
   // The client's next command goes through the gate again when something has changed.
   void hold(Client& client);
@@ -36,7 +37,7 @@ class Pauses : Pinned {
 
  private:
   Clients& clients_;
-  std::array<Scope, 5> scopes_{};
+  std::array<Scope, 6> scopes_{};
   Scope widest_ = Scope::kNothing;
   io::Timer timer_;
   Micros client_pause_end_ = 0;
@@ -44,5 +45,11 @@ class Pauses : Pinned {
   std::vector<uint64_t> held_;
   std::vector<std::function<void()>> listeners_;
 };
+
+// Whether keys may be removed unasked, by expiry or eviction. A replica waits for its primary's
+// DEL.
+inline bool may_drop_keys(const ReplicationSettings& settings, const Pauses& pauses) {
+  return !settings.replicaof && !pauses.writes_paused();
+}
 
 }  // namespace baton

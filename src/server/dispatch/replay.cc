@@ -23,9 +23,8 @@ void Replay::end_stream() { clients_.remove(*std::exchange(client_, nullptr)); }
 
 bool Replay::ready() const {
   using enum Pauses::Owner;
-  return std::ranges::all_of(std::array{kClientPause, kShutdown, kDisk}, [this](auto owner) {
-    return pauses_.scope_of(owner) == Pauses::Scope::kNothing;
-  });
+  return std::ranges::none_of(std::array{kClientPause, kShutdown, kDisk, kLoading},
+                              [this](auto owner) { return pauses_.is_paused_by(owner); });
 }
 
 void Replay::prepare(const RequestBatch& batch) {
@@ -35,11 +34,11 @@ void Replay::prepare(const RequestBatch& batch) {
 }
 
 Result<> Replay::apply(Request request) {
-  return replay(dispatcher_, executor_, *client_, request);
+  return replay(dispatcher_, executor_, *client_, dispatcher_.find_logged(request), request);
 }
 
-Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, Request request) {
-  const Command* command = dispatcher.find_logged(request);
+Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, const Command* command,
+                Request request) {
   if (command != nullptr && command->has(kAdmin) && !command->has(kWrite)) {
     // GETACK needs no work: the link acknowledges all that it applies.
     if (command->name == "replconf") return {};
@@ -50,7 +49,7 @@ Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, Requ
   Buffer& reply = client.output();
   if (error.empty() && reply.view().starts_with('-')) error = trim(reply.view().substr(1, 200));
   reply.clear();
-  if (reply.capacity() > kMiB) reply.release_if_empty();
+  if (reply.capacity() > kMiB) reply.shrink();
   if (error.empty()) return {};
   return fail("{}", error);
 }

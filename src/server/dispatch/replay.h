@@ -34,6 +34,7 @@ class Replay final : public Applier, Pinned {
 };
 
 // Runs one command that was accepted before, for a client that `replays`. Any error is returned.
-Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, Request request);
+Result<> replay(Dispatcher& dispatcher, Executor& executor, Client& client, const Command* command,
+                Request request);
 
 }  // namespace baton

@@ -18,7 +18,8 @@ class Forwarder : Pinned {
 
   // Whether the gate's verdict has to pass through settle().
   bool concerns(Client& client, const Verdict& verdict) const {
-    return verdict.kind >= Verdict::Kind::kForward || (!relays_.empty() && is_busy(client));
+    return verdict.kind == Verdict::Kind::kForward || verdict.kind == Verdict::Kind::kSendBack ||
+           (!relays_.empty() && is_busy(client));
   }
   // Carries out kForward and kSendBack, and holds back all that would overtake a forwarded command.
   // Returns kRun or kRefuse for the caller to carry out, and otherwise has dealt with the command.
@@ -34,7 +35,6 @@ class Forwarder : Pinned {
   void send_back(Client& relay);
   void on_role_change();
 
-  const io::Traffic& traffic() const { return shared_.traffic; }
   void describe_clients(Info& info) const;
   void describe_stats(Info& info) const;
   void reset_stats() { shared_.commands_answered = 0; }

@@ -13,8 +13,6 @@ constexpr size_t kMostBytesInFlight = 4 * kMiB;
 constexpr int kPromptAttempts = 4;
 constexpr Micros kRest = 20 * kMillisecond;
 
-bool is_exec(const Command& command) { return command.has(kNotQueued) && command.name == "exec"; }
-
 // A stock server does not know HELLO's option, or HELLO at all. Any other error is a real refusal.
 bool is_stock_greeting(std::string_view reply) {
   return reply.starts_with("-ERR") && !reply.starts_with("-ERR max number of clients");
@@ -50,7 +48,7 @@ bool Relay::prepare(const Command& command) {
   if (busy()) return !stale_ && !transaction_ && requests_.size() < kMostBytesInFlight;
   if (resting_ || dial_ || !preparing_.empty()) return false;
   const bool unfit =
-      session_.credentials != client_.credentials || (session_.in_multi && !is_exec(command));
+      session_.credentials != client_.credentials || (session_.in_multi && !command.is_exec());
   if (connection_ && (stale_ || unfit)) {
     // That may spoil a WATCH, and so change what is to be done.
     disconnect();
@@ -71,7 +69,7 @@ void Relay::connect() {
                   if (!connection) return on_close(connection.error());
                   connection_ = std::move(*connection);
                   connection_->set_handler(*this);
-                  connection_->count_in(shared_.traffic);
+                  connection_->count_in(shared_.clients.traffic());
                   wake_client();
                 });
 }
@@ -101,7 +99,7 @@ void Relay::align_session(const Command& command) {
     ask(Preparation::kOther, {"UNWATCH"});
   }
   // Were MULTI refused, commands sent behind it would run one by one.
-  if (is_exec(command) && !std::exchange(session_.in_multi, true))
+  if (command.is_exec() && !std::exchange(session_.in_multi, true))
     ask(Preparation::kOther, {"MULTI"});
 }
 
@@ -123,7 +121,7 @@ void Relay::on_prepared(std::string_view reply) {
 
 void Relay::send(const Command& command, Request request) {
   Buffer& out = connection_->output();
-  if (is_exec(command)) {
+  if (command.is_exec()) {
     transaction_ = std::move(client_.transaction);
     transaction_was_watching_ = std::exchange(session_.watching, false);
     session_.in_multi = false;
@@ -139,9 +137,8 @@ void Relay::send(const Command& command, Request request) {
   write_request(requests_, request);
   out.append(requests_.view().substr(start));
   connection_->flush_soon();
-  in_flight_.push_back({.command = &command,
-                        .request_size = requests_.size() - start,
-                        .muted = client_.replies != Client::Replies::kOn});
+  in_flight_.push_back(
+      {.command = &command, .request_size = requests_.size() - start, .muted = client_.is_muted()});
   if (shared_.tracking.tracks(client_)) {
     for_each_awaited(
         [&](const Command& read, Request words) {
@@ -154,7 +151,7 @@ void Relay::send(const Command& command, Request request) {
 // The command itself, or if it is EXEC, those of its transaction.
 void Relay::for_each_awaited(FunctionRef<void(const Command&, Request)> visit,
                              const Command& command, Request request) const {
-  if (!is_exec(command)) return visit(command, request);
+  if (!command.is_exec()) return visit(command, request);
   for (const auto& queued : transaction_->queue) visit(*queued.command, queued.request.view());
 }
 
@@ -181,7 +178,7 @@ void Relay::on_input() {
   if (!connection_) return;
   throttled_ = shared_.clients.is_congested(client_);
   connection_->set_reading(!throttled_);
-  requests_.release_if_empty();
+  requests_.shrink();
   if (stale_ && !busy()) disconnect();
   if (preparing_.empty() && requests_.size() < kMostBytesInFlight / 2) wake_client();
 }
@@ -239,8 +236,7 @@ void Relay::on_push(std::string_view push) {
 void Relay::take_back(std::string_view retry) {
   if (!busy()) return;
   const Sent& first = in_flight_.front();
-  if (first.muted && client_.replies == Client::Replies::kOn)
-    client_.replies = Client::Replies::kSkipNext;
+  if (first.muted && !client_.is_muted()) client_.replies = Client::Replies::kSkipNext;
   if (!retry.empty()) {
     requests_.consume(first.request_size);
     requests_.insert(0, retry);

@@ -45,7 +45,6 @@ class Relay final : private io::Connection::Handler, Pinned {
     Watches& watches;
     Tracking& tracking;
     Route route;
-    io::Traffic traffic;
     uint64_t commands_answered = 0;
   };
 

@@ -86,7 +86,7 @@ void Authority::reassess() {
 
   const Micros timeout =
       record == nullptr ? 0 : record->policy.group_failover_timeout * kMillisecond;
-  patience_ = new_term_ || record == nullptr ? kPatienceAtStart : kPatience;
+  patience_ = new_term_ || record == nullptr ? std::max(kPatienceAtStart, timeout / 2) : kPatience;
   // Under `preferred` the primary is about to do without the replicas.
   if (record != nullptr && record->policy.group_durability == Durability::kPreferred)
     patience_ += timeout;

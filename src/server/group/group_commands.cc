@@ -1,6 +1,7 @@
 #include "server/group/group_commands.h"
 
 #include "config/setting.h"
+#include "group/edits.h"
 #include "group/encoding.h"
 #include "protocol/fields.h"
 #include "server/acl/user.h"
@@ -32,42 +33,6 @@ void describe_member(Reply& reply, const Record& record, const group::MemberInfo
   fields["disk-ok"].integer(report->second.state.disk_ok);
 }
 
-// Under `required`, writes would stop for good.
-Result<> check_enough_members(const Record& record) {
-  const GroupPolicy& policy = record.policy;
-  if (policy.group_durability == Durability::kPreferred ||
-      policy.group_sync_replicas < record.members.size())
-    return {};
-  return fail("group-sync-replicas {} needs {} members, and there would be {}",
-              policy.group_sync_replicas, policy.group_sync_replicas + 1, record.members.size());
-}
-
-Result<> change_policy(Record& record, UnixMs time, const Setting& setting,
-                       const std::string& value) {
-  Settings scratch;
-  static_cast<GroupPolicy&>(scratch) = record.policy;
-  if (const auto parsed = setting.type.parse(scratch, {&value, 1}); !parsed) {
-    return fail("bad value for '{}': {}", setting.name, parsed.message());
-  }
-  const GroupPolicy before = std::exchange(record.policy, scratch);
-  if (before == record.policy) return {};
-  record.add_event(time, "setting", "",
-                   fmt::format("{} {}", setting.name, setting.type.format(scratch)));
-  const bool asks_for_more = record.policy.group_sync_replicas > before.group_sync_replicas ||
-                             record.policy.group_durability < before.group_durability;
-  return asks_for_more ? check_enough_members(record) : Result<>();
-}
-
-Result<> remove_member(Record& record, UnixMs time, const group::MemberId& id) {
-  const group::MemberInfo* member = record.find(id);
-  if (member == nullptr) return {};
-  if (id == record.primary)
-    return fail("that member is the primary, or was the last: it needs a successor first");
-  record.add_event(time, "removed", id, member->address.text());
-  record.remove(id);
-  return record.roster.eligible.contains(id) ? check_enough_members(record) : Result<>();
-}
-
 }  // namespace
 
 const Record* GroupCommands::known_record(Call& call) const {
@@ -88,13 +53,8 @@ const Record* GroupCommands::editable_record(Call& call) const {
 }
 
 group::Member::Done GroupCommands::await(Client& client) {
-  blocking_.suspend(client, 0, nullptr);
-  return [this, id = client.id](const Result<>& result) {
-    Client* waiting = blocking_.find(id);
-    if (waiting == nullptr) return;
-    blocking_.answer(*waiting, [&] {
-      result ? waiting->reply().ok() : waiting->reply().error("ERR {}", result.message());
-    });
+  return [answer = blocking_.await_outcome(client)](const Result<>& result) {
+    answer([&] { return result; });
   };
 }
 
@@ -105,7 +65,7 @@ void GroupCommands::status(Client& /*client*/, Call& call) {
   fields["name"].bulk(settings_.group_name);
   fields["state"].bulk(name_of(status.state));
   fields["reason"].bulk(status.obstacle);
-  fields["store"].bulk(status.store);
+  fields["store"].bulk(name_of(status.store));
   const Record* record = membership_.record();
   if (record == nullptr) return;
   const group::MemberInfo* primary = record->electing ? nullptr : record->find(record->primary);
@@ -159,13 +119,7 @@ void GroupCommands::set(Client& client, Call& call) {
 
 void GroupCommands::reset_count(Client& client, Call& call) {
   if (editable_record(call) == nullptr) return;
-  membership_.edit(
-      [](Record& record, UnixMs time) -> Result<> {
-        if (std::exchange(record.failover_count, 0) != 0)
-          record.add_event(time, "count-reset", "", "GROUP RESET-COUNT");
-        return {};
-      },
-      await(client));
+  membership_.edit(group::reset_failover_count, await(client));
 }
 
 void GroupCommands::remove(Client& client, Call& call) {
@@ -199,8 +153,7 @@ void GroupCommands::peer(Client& client, Call& call) {
   if (client.user->check(*table_.find_logged(kPsync), kPsync)) {
     return call.reply.error("NOPERM only a user who may replicate can speak for a member");
   }
-  const auto received = membership_.receive(call.args.next());
-  received ? call.reply.ok() : call.reply.error("ERR {}", received.message());
+  call.reply.outcome(membership_.receive(call.args.next()));
 }
 
 Family GroupCommands::commands() {

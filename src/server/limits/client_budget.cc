@@ -10,19 +10,19 @@ namespace {
 // With less, not even the client that came to raise the limit could stay.
 constexpr size_t kLeastLimit = 128 * kKiB;
 
-// An empty buffer is about to be given up.
+// Its buffers are about to be shrunk.
 size_t lasting_memory_of(const Client& client) {
   size_t bytes = Clients::memory_of(client);
   for (const Buffer* buffer : {&client.connection->input(), &client.connection->output()}) {
-    if (buffer->empty()) bytes -= buffer->capacity();
+    bytes -= buffer->capacity() - buffer->capacity_after_shrink();
   }
   return bytes;
 }
 
 }  // namespace
 
-ClientBudget::ClientBudget(io::Loop& loop, const Settings& settings, Clients& clients)
-    : settings_(settings), clients_(clients), task_(loop, [this] { close_largest(); }) {
+ClientBudget::ClientBudget(const Settings& settings, Clients& clients)
+    : settings_(settings), clients_(clients) {
   clients.on_close([this](Client& client) { forget(client); });
   apply();
 }
@@ -31,8 +31,12 @@ void ClientBudget::apply() {
   sizes_.clear();
   total_ = 0;
   if (limit() == 0) return clients_.set_meter(nullptr);
-  clients_.set_meter([this](Client& client) { measure(client); });
+  clients_.set_meter([this](Client& client) {
+    measure(client);
+    close_largest();
+  });
   clients_.for_each([this](Client& client) { measure(client); });
+  close_largest();
 }
 
 size_t ClientBudget::limit() const {
@@ -49,26 +53,29 @@ void ClientBudget::measure(const Client& client) {
   }
   const size_t size = lasting_memory_of(client);
   total_ += size - std::exchange(sizes_[client.id], size);
-  if (total_ > limit()) task_.schedule();
 }
 
 void ClientBudget::forget(const Client& client) {
   if (const auto node = sizes_.extract(client.id)) total_ -= node.mapped();
 }
 
+// At once, and not at the end of the turn: what is over the limit could fail another's write.
 void ClientBudget::close_largest() {
   if (total_ <= limit()) return;
   std::vector<std::pair<size_t, uint64_t>> by_size;
   by_size.reserve(sizes_.size());
   for (const auto& [id, size] : sizes_) by_size.emplace_back(size, id);
-  std::ranges::sort(by_size, std::greater());
-  for (const auto& [size, id] : by_size) {
-    if (total_ <= limit()) return;
+  for (std::ranges::make_heap(by_size); total_ > limit() && !by_size.empty(); by_size.pop_back()) {
+    std::ranges::pop_heap(by_size);
+    const auto [size, id] = by_size.back();
     Client* client = clients_.find(id);
-    if (client == nullptr) continue;
+    // Its turn comes when its command has ended.
+    if (client->running) return;
     log::notice("Closing client {}, which holds {} bytes, for maxmemory-clients", id, size);
     ++evicted_;
     clients_.kill(*client, "maxmemory-clients");
+    client->connection->input() = Buffer();
+    client->connection->output() = Buffer();
   }
 }
 

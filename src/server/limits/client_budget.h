@@ -11,7 +11,7 @@ namespace baton {
 // nodes and clients that have sent CLIENT NO-EVICT are neither counted nor closed.
 class ClientBudget : Pinned {
  public:
-  ClientBudget(io::Loop& loop, const Settings& settings, Clients& clients);
+  ClientBudget(const Settings& settings, Clients& clients);
 
   // Call when the settings have changed.
   void apply();
@@ -27,7 +27,6 @@ class ClientBudget : Pinned {
 
   const Settings& settings_;
   Clients& clients_;
-  io::Task task_;
   // By client id. Empty while there is no limit.
   std::unordered_map<uint64_t, size_t> sizes_;
   size_t total_ = 0;

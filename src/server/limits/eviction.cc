@@ -18,8 +18,7 @@ Eviction::Eviction(Parts parts)
       timer_(parts_.loop, [this] { run_in_background(); }) {}
 
 bool Eviction::applies() const {
-  return parts_.settings.maxmemory != 0 && !parts_.settings.replicaof &&
-         !parts_.pauses.writes_paused();
+  return parts_.settings.maxmemory != 0 && may_drop_keys(parts_.settings, parts_.pauses);
 }
 
 bool Eviction::is_over_limit() const {

@@ -10,6 +10,7 @@
 #include <filesystem>
 
 #include "base/log.h"
+#include "base/sanitizer.h"
 #include "base/text.h"
 #include "io/file.h"
 
@@ -80,10 +81,19 @@ void Service::on_listening() {
 
 void Service::on_ready() const { notify("READY=1\nSTATUS=Ready to accept connections"); }
 
-void Service::on_exit(const Result<>& outcome) {
+// Freeing every key first would only keep the operator waiting. Static objects are not destroyed
+// either, since helper threads may still be using them.
+void Service::exit(const Result<>& outcome) {
+  if (outcome) {
+    log::notice("Baton is now ready to exit, bye bye");
+  } else {
+    log::warning("Fatal: {}", outcome.message());
+  }
   notify("STOPPING=1");
   if (std::exchange(owns_pidfile_, false)) unlink(pidfile_.c_str());
   if (!outcome) tell(std::move(starter_), outcome.message());
+  check_for_leaks();
+  std::quick_exit(outcome ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
 void Service::describe(Info& info) const {

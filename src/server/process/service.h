@@ -20,7 +20,8 @@ class Service : Pinned {
   Result<> begin();
   void on_listening();
   void on_ready() const;
-  void on_exit(const Result<>& outcome);
+  // Ends the process.
+  [[noreturn]] void exit(const Result<>& outcome);
 
   void describe(Info& info) const;
 

@@ -7,7 +7,9 @@
 namespace baton {
 namespace {
 
+// A message may tell of a write, so it is held like the reply to one.
 void send_message(Client& client, std::initializer_list<std::string_view> words) {
+  client.saw_data = true;
   Reply out = client.push();
   out.push(words.size());
   for (const std::string_view word : words) out.bulk(word);
@@ -63,7 +65,7 @@ void PubSub::confirm(Client& client, Reply& reply, Kind kind, std::string_view v
                      const std::string_view* name) const {
   const size_t shards = subscriptions(client, kShard).size();
   // It takes the place of a reply, but is a push, which CLIENT REPLY does not silence.
-  Reply out = client.replies == Client::Replies::kOn ? reply : client.push();
+  Reply out = client.is_muted() ? client.push() : reply;
   out.push(3);
   out.bulk(verb);
   name == nullptr ? out.null() : out.bulk(*name);

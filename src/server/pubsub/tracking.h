@@ -69,7 +69,7 @@ class Tracking final : private CommandObserver, Pinned {
   static std::string find_conflict(const Tracker& wanted, const Tracker* present);
   void tracking(Client& client, Call& call);
   void caching(Client& client, Call& call);
-  void getredir(Client& client, Call& call);
+  void getredir(Client& client, Call& call) const;
   void trackinginfo(Client& client, Call& call);
 
   const Settings& settings_;

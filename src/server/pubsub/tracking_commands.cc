@@ -115,8 +115,9 @@ void Tracking::caching(Client& client, Call& call) {
   call.reply.ok();
 }
 
-// NOLINTNEXTLINE(readability-make-member-function-const): the command table takes no const method
-void Tracking::getredir(Client& client, Call& call) { call.reply.integer(redirection_of(client)); }
+void Tracking::getredir(Client& client, Call& call) const {
+  call.reply.integer(redirection_of(client));
+}
 
 void Tracking::trackinginfo(Client& client, Call& call) {
   const Tracker off;

@@ -17,7 +17,7 @@ void Demotion::on_change(Node::Change change) {
   pauses.wake_held();
   if (change != kDemoted) return;
 
-  const bool leaving = pauses.scope_of(Pauses::Owner::kShutdown) != Pauses::Scope::kNothing;
+  const bool leaving = pauses.is_paused_by(Pauses::Owner::kShutdown);
   const ClientPolicy policy = leaving ? ClientPolicy::kClose : parts_.settings.client_policy();
   if (policy == ClientPolicy::kForward) parts_.tracking.invalidate_everything();
   parts_.clients.for_each([&](Client& client) {

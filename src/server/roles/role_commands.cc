@@ -4,49 +4,6 @@
 #include "config/setting_types.h"
 
 namespace baton {
-namespace {
-
-void reply_with(Reply reply, const Result<>& result) {
-  result ? reply.ok() : reply.error("ERR {}", result.message());
-}
-
-void take_replica_option(Args& args, ReplicaTraits& traits) {
-  if (args.take("listening-port")) {
-    traits.port = static_cast<uint16_t>(args.integer(0, UINT16_MAX, errors::kNotInteger));
-  } else if (args.take("ip-address")) {
-    const std::string host(args.next());
-    if (!setting_type::is_host_name(host))
-      return args.fail("ERR REPLCONF ip-address is not a host");
-    traits.announced_host = host;
-  } else if (args.take("capa")) {
-    const auto capability = args.next();
-    traits.takes_eof_mark |= same_word(capability, "eof");
-    traits.takes_new_id |= same_word(capability, "psync2");
-    traits.is_baton |= capability == wire::kBatonCapability;
-  } else if (args.take("group")) {
-    traits.ticket = args.next().substr(0, kKiB);
-  } else if (args.take("rdb-only")) {
-    traits.wants_snapshot_only = args.integer(0, 1) == 1;
-  } else if (args.take("version")) {
-    // Only Valkey says this, and Baton, which reads both families.
-    args.next();
-    if (!traits.is_baton) traits.family = rdb::Family::kValkey;
-  } else {
-    args.fail(fmt::format("ERR Unrecognized REPLCONF option: {}", args.peek()));
-  }
-}
-
-void replconf(Call& call) {
-  if (call.args.remaining() % 2 != 0) return call.reply.error(errors::kSyntax);
-  // These belong on a replication link, and never get a reply.
-  if (call.args.take("ACK") || call.args.take("GETACK")) return;
-  auto& traits = client_of(call).replica_traits;
-  if (!traits) traits = std::make_shared<ReplicaTraits>();
-  while (call.args.more()) take_replica_option(call.args, *traits);
-  if (!call.bad_args()) call.reply.ok();
-}
-
-}  // namespace
 
 struct RoleCommands::FailoverRequest {
   explicit FailoverRequest(Args& args) {
@@ -122,24 +79,6 @@ void RoleCommands::replicaof(Client& /*client*/, Call& call) {
   call.reply.ok();
 }
 
-void RoleCommands::sync(Client& client, Call& call) {
-  SyncRequest request{.traits = client.replica_traits ? *client.replica_traits : ReplicaTraits{}};
-  request.traits.is_legacy = !call.args.more();
-  if (!request.traits.is_legacy) {
-    request.id = call.args.next();
-    request.offset = std::max<int64_t>(call.args.integer(), 0) - 1;
-  }
-  if (call.bad_args()) return;
-  Result<> allowed = call.args.take("FAILOVER") ? node_.take_over(request.id) : Result<>();
-  if (allowed) allowed = node_.may_serve_sync(request.traits);
-  if (!allowed) return call.reply.error(allowed.message());
-
-  request.connection = clients_.hand_over(client);
-  request.connection->count_in(network_.traffic());
-  request.on_end = [this, &client] { clients_.remove(client); };
-  node_.serve_sync(std::move(request));
-}
-
 void RoleCommands::failover(Client& client, Call& call) {
   if (call.args.remaining() == 1 && call.args.take("ABORT")) {
     if (!node_.handoff().running()) return call.reply.error("ERR No failover in progress.");
@@ -152,7 +91,7 @@ void RoleCommands::failover(Client& client, Call& call) {
   const bool may_be_an_alias = !started && check_failover(request) && request.target &&
                                !io::is_numeric_address(request.target->host);
   if (may_be_an_alias && client.may_block) return resolve_then_start(client, request);
-  reply_with(call.reply, started);
+  call.reply.outcome(started);
 }
 
 Result<> RoleCommands::check_failover(const FailoverRequest& request) const {
@@ -171,25 +110,23 @@ Result<> RoleCommands::check_failover(const FailoverRequest& request) const {
 Result<> RoleCommands::start_failover(const FailoverRequest& request,
                                       const std::vector<std::string>& addresses) {
   if (auto possible = check_failover(request); !possible) return possible;
-  Handoff& handoff = node_.handoff();
-  auto targets = request.target ? handoff.find_target(*request.target, addresses)
-                                : handoff.eligible_targets(Handoff::Choice::kAny);
+  auto targets = request.target ? node_.targets().find(*request.target, addresses)
+                                : node_.targets().eligible(Targets::Choice::kAny);
   if (!targets) return targets.failure();
-  handoff.start(
+  node_.handoff().start(
       {.targets = std::move(*targets), .timeout = request.timeout, .force = request.force});
   return {};
 }
 
 void RoleCommands::resolve_then_start(Client& client, const FailoverRequest& request) {
-  blocking_.suspend(client, 0, nullptr);
-  network_.resolve(request.target.value_or(io::Endpoint{}).host,
-                   [this, id = client.id, request](const io::Network::Addresses& addresses) {
-                     Client* waiting = blocking_.find(id);
-                     if (waiting == nullptr) return;
-                     const auto started =
-                         start_failover(request, addresses.value_or(std::vector<std::string>{}));
-                     blocking_.answer(*waiting, [&] { reply_with(waiting->reply(), started); });
-                   });
+  network_.resolve(
+      request.target.value_or(io::Endpoint{}).host,
+      [this, request,
+       answer = blocking_.await_outcome(client)](const io::Network::Addresses& addresses) {
+        answer([&] {
+          return start_failover(request, addresses.value_or(std::vector<std::string>{}));
+        });
+      });
 }
 
 Family RoleCommands::commands() {
@@ -206,12 +143,6 @@ Family RoleCommands::commands() {
        kReplicaOf, "Follows a primary, or becomes one."},
       {"slaveof", method<&R::replicaof>, 3, kAdmin | kStale, {},
        kReplicaOf, "The old name of REPLICAOF."},
-      {"replconf", replconf, -1, kAdmin | kLoading | kStale | kAllowBusy, {},
-       "[(option value)...]", "Sent by a replica to describe itself."},
-      {"psync", method<&R::sync>, -3, kAdmin | kNoMulti | kStale, {},
-       "replicationid offset:int [FAILOVER]", "Sent by a replica to start or continue the stream."},
-      {"sync", method<&R::sync>, 1, kAdmin | kNoMulti, {},
-       "", "Sent by an old replica to get a snapshot and the stream."},
   });
   // clang-format on
   return {"server", kNoScript, kCommands, this};

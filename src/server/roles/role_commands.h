@@ -5,11 +5,11 @@
 
 namespace baton {
 
-// The commands that show and change this node's role, and those with which replicas attach.
+// The commands that show and change this node's role.
 class RoleCommands : Pinned {
  public:
-  RoleCommands(io::Network& network, Node& node, Clients& clients, Blocking& blocking)
-      : network_(network), node_(node), clients_(clients), blocking_(blocking) {}
+  RoleCommands(io::Network& network, Node& node, Blocking& blocking)
+      : network_(network), node_(node), blocking_(blocking) {}
 
   Family commands();
 
@@ -18,7 +18,6 @@ class RoleCommands : Pinned {
 
   void role(Client& client, Call& call);
   void replicaof(Client& client, Call& call);
-  void sync(Client& client, Call& call);
   void failover(Client& client, Call& call);
 
   Result<> check_failover(const FailoverRequest& request) const;
@@ -28,7 +27,6 @@ class RoleCommands : Pinned {
 
   io::Network& network_;
   Node& node_;
-  Clients& clients_;
   Blocking& blocking_;
 };
 

@@ -70,7 +70,7 @@ void ScriptRunner::run(Call& call, scripting::Engine& engine, const scripting::R
 void ScriptRunner::act_for(const Client* caller) {
   client_.acts_for = caller;
   client_.side_output.clear();
-  if (client_.side_output.capacity() > 64 * kKiB) client_.side_output.release_if_empty();
+  if (client_.side_output.capacity() > 64 * kKiB) client_.side_output.shrink();
   if (caller == nullptr) return;
   client_.db = caller->db;
   client_.replays = caller->replays;
@@ -136,8 +136,7 @@ std::string_view ScriptRunner::poll() {
   if (!run_->is_busy) set_busy(true);
   parts_.loop.serve_urgent();
   run_->next_poll_at = monotonic_now() + kSlice;
-  const bool shutting_down =
-      parts_.pauses.scope_of(Pauses::Owner::kShutdown) != Pauses::Scope::kNothing;
+  const bool shutting_down = parts_.pauses.is_paused_by(Pauses::Owner::kShutdown);
   if (shutting_down && !run_->has_written && !run_->caller->replays) {
     run_->stop_error = "ERR Script killed because the server is shutting down.";
   }

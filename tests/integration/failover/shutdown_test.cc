@@ -85,4 +85,19 @@ TEST_CASE("shutdown: it waits for a FAILOVER that is running") {
   CHECK(trio.b.info("role") == "master");
 }
 
+TEST_CASE("shutdown: ABORT calls off the handoff that it began") {
+  Server primary({"shutdown-timeout 600"});
+  Server replica;
+  replicate(replica, primary);
+  replica.freeze();
+  primary.must("SET", "k", 1);
+  Client admin(primary);
+  admin.send("SHUTDOWN", "FAILOVER");
+  wait_for_failover_state(primary, "waiting-for-sync");
+  primary.must("SHUTDOWN", "ABORT");
+  CHECK(primary.info("last_failover_result") == "aborted");
+  CHECK(primary("SET", "k", 2) == "OK");
+  replica.thaw();
+}
+
 }  // namespace baton::test

@@ -216,4 +216,11 @@ TEST_CASE("forwarding: to Redis, after handing over to it") {
   CHECK(client("SCARD", "s") == 1);
 }
 
+TEST_CASE("forwarding: what is relayed counts as traffic") {
+  Trio trio;
+  const int64_t before = trio.b.info_number("total_net_output_bytes");
+  Client(trio.b).must("SET", "k", std::string(1 << 20, 'v'));
+  CHECK(trio.b.info_number("total_net_output_bytes") - before > 1 << 20);
+}
+
 }  // namespace baton::test

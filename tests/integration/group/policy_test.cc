@@ -167,4 +167,20 @@ TEST_CASE("group: only a user who may replicate can speak for a member") {
   ledger.check(group.primary());
 }
 
+TEST_CASE("group: members follow one whose port is changed while it runs") {
+  Group group(StoreKind::kFile, 3);
+  Client admin(group[0]);
+  CHECK(admin("CONFIG", "SET", "port", 0) == containing("needs a TCP port"));
+  const Port other;
+  for (const int port : {other.number(), group[0].port()}) {
+    admin.must("CONFIG", "SET", "port", port);
+    for (Server* replica : {&group[1], &group[2]}) {
+      EVENTUALLY(replica->info_number("master_port") == port);
+      EVENTUALLY(replica->info("master_link_status") == "up");
+    }
+    EVENTUALLY(Client(port)("SET", "k", port) == "OK");
+  }
+  CHECK(admin.info("group_epoch") == "1");
+}
+
 }  // namespace baton::test

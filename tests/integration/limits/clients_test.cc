@@ -61,6 +61,18 @@ TEST_CASE("maxmemory-clients: unread replies count, and those that were read do 
   CHECK(reader("PING") == "PONG");
 }
 
+TEST_CASE("maxmemory-clients: it holds within a turn, so that hoarders cannot make writes fail") {
+  Server server({"maxmemory 40mb", "maxmemory-clients 8mb"});
+  server.must("SETRANGE", "k", 4 << 20, "v");
+  std::deque<Client> clients;
+  for (int i = 0; i < 21; ++i) clients.emplace_back(server).must("PING");
+  server.freeze();
+  for (size_t i = 0; i < 20; ++i) clients[i].send("GET", "k");
+  clients.back().send("SET", "other", 1);
+  server.thaw();
+  CHECK(clients.back().receive() == "OK");
+}
+
 TEST_CASE("limits: memory settings refuse what they cannot mean") {
   Server server;
   CHECK(server("CONFIG", "SET", "maxmemory-clients", "101%") == containing("less or equal to 100"));
@@ -76,6 +88,20 @@ TEST_CASE("limits: an idle connection takes under 4 kB") {
   const int64_t before = server.info_number("used_memory");
   std::deque<RawClient> clients;
   for (int i = 0; i < kConnections; ++i) clients.emplace_back(server).must("PING");
+  CHECK(server.info_number("used_memory") - before < kConnections * 4000);
+}
+
+TEST_CASE("limits: so does one that is held, or has sent half a request") {
+  constexpr int kConnections = 500;
+  Server server;
+  server.must("CLIENT", "PAUSE", 600'000, "WRITE");
+  const int64_t before = server.info_number("used_memory");
+  std::deque<RawClient> clients;
+  for (int i = 0; i < kConnections; ++i) {
+    clients.emplace_back(server).write(i % 2 == 0 ? "PING\r\nSET k v\r\n" : "PING\r\nSET k");
+    clients.back().receive();
+  }
+  CHECK(server.info_number("blocked_clients") == kConnections / 2);
   CHECK(server.info_number("used_memory") - before < kConnections * 4000);
 }
 

@@ -172,6 +172,8 @@ TEST_CASE("MEMORY: USAGE and STATS account for the data") {
   CHECK(server("MEMORY", "USAGE", "l", "SAMPLES", -1) == error("ERR syntax"));
   CHECK(server("MEMORY", "USAGE", "l", "SAMPLES") == error("ERR syntax"));
 
+  // Redis goes on counting the buffers of the pipeline above until its next look at the client.
+  EVENTUALLY(server.info_number("mem_clients_normal") < 300'000);
   const Response stats = server("MEMORY", "STATS");
   const auto number = [&](std::string_view name) { return stats.field(name).integer(); };
   CHECK(number("keys.count") == 1001);

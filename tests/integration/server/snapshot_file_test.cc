@@ -132,4 +132,16 @@ TEST_CASE("snapshot file: damage stops start-up with the place and cause, and is
   CHECK((read_file(path) == bytes));
 }
 
+TEST_CASE("snapshot file: what a killed save left is removed, and nothing else") {
+  Server server;
+  server.kill();
+  const Words others = {"temp-7.rdb", "temp-1-old.rdb", "temp-1-2.rdb.bak"};
+  for (const std::string& name : others) write_file(server.dir() / name, "REDIS");
+  write_file(server.dir() / "temp-123-4.rdb", "REDIS");
+  server.start();
+  server.must("SAVE");
+  CHECK(!file_exists(server.dir() / "temp-123-4.rdb"));
+  for (const std::string& name : others) CHECK(file_exists(server.dir() / name));
+}
+
 }  // namespace baton::test

@@ -132,4 +132,15 @@ TEST_CASE("tracking: impossible modes get Redis's errors") {
   }
 }
 
+TEST_CASE("tracking: a client that reads no invalidations is closed") {
+  Server server;
+  RawClient deaf(server);
+  deaf.must("HELLO", 3);
+  deaf.must("CLIENT", "TRACKING", "ON", "BCAST");
+  const std::string key(1 << 20, 'k');
+  for (int i = 0; i < 120; ++i) server.must("SET", key, i);
+  EVENTUALLY(server.info("client_output_buffer_limit_disconnections") == "1");
+  CHECK(server.info("tracking_clients") == "0");
+}
+
 }  // namespace baton::test

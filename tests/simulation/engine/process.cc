@@ -165,8 +165,8 @@ void Process::release_replies() {
 
 bool Process::start_handoff(NodeIndex target) {
   const group::MemberId id = id_of(target);
-  if (handoff_ || leader() == nullptr || member_.status().store != "ok" || target == self_ ||
-      member_.record()->find(id) == nullptr) {
+  if (handoff_ || leader() == nullptr || member_.status().store != group::StoreState::kOk ||
+      target == self_ || member_.record()->find(id) == nullptr) {
     return false;
   }
   stage_.say(id_of(self_), "starts a handoff to {}", id);

@@ -130,7 +130,7 @@ TEST_CASE("without its record a group keeps serving, and changes no role") {
     const Write seen = world.checker().seen();
     world.run_for(5 * kTimeout);
     REQUIRE(world.checker().seen() > seen);
-    REQUIRE(world.status(kA).store != "ok");
+    REQUIRE(world.status(kA).store != group::StoreState::kOk);
 
     world.crash(kA);
     world.run_for(5 * kTimeout);

@@ -12,7 +12,7 @@ TEST_CASE("buffer: behaves as a string does under random edits") {
   Buffer buffer;
   std::string model;
   for (int step = 0; step < 5000; ++step) {
-    const std::string bytes(random() % 9000, static_cast<char>(step));
+    const std::string bytes(random() % (step % 500 < 250 ? 9000 : 90), static_cast<char>(step));
     const size_t position = random() % (model.size() + 1);
     switch (random() % 6) {
       case 0:
@@ -27,7 +27,7 @@ TEST_CASE("buffer: behaves as a string does under random edits") {
         buffer.truncate(position);
         model.resize(position);
         break;
-      case 3: buffer.release_if_empty(); break;
+      case 3: buffer.shrink(); break;
       default: buffer.append(bytes); model += bytes;
     }
     REQUIRE((buffer.view() == model));
@@ -46,15 +46,20 @@ TEST_CASE("buffer: a steady flow reuses its storage") {
   CHECK(buffer.capacity() == capacity);
 }
 
-TEST_CASE("buffer: consuming leaves views valid, and only an empty buffer releases its storage") {
+TEST_CASE("buffer: consuming leaves views valid, and shrinking leaves little unused") {
   Buffer buffer;
-  buffer.append("abcdef");
+  buffer.append(std::string(10'000, 'a') + "bc");
   const char* const start = buffer.view().data();
   buffer.consume(2);
-  buffer.release_if_empty();
+  buffer.shrink();
   CHECK(buffer.view().data() == start + 2);
-  buffer.consume(4);
-  buffer.release_if_empty();
+  buffer.consume(9998);
+  CHECK(buffer.capacity_after_shrink() == 2);
+  buffer.shrink();
+  CHECK(buffer.capacity() == 2);
+  CHECK(buffer.view() == "bc");
+  buffer.consume(2);
+  buffer.shrink();
   CHECK(buffer.capacity() == 0);
 }
 

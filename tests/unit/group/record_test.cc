@@ -47,6 +47,16 @@ TEST_CASE("the failover quorum is the fewest that meet every lease quorum") {
   }
 }
 
+TEST_CASE("a primary that never had a lease gives up a silent replica before a whole timeout") {
+  Record record = founded();
+  record.policy.group_durability = Durability::kPreferred;
+  const Micros timeout = record.policy.group_failover_timeout * kMillisecond;
+  Leader leader(record, kSecond);
+  REQUIRE(leader.lease_end() == INT64_MIN);
+  CHECK(leader.review_roster(record, kSecond + (timeout / 2)) == std::nullopt);
+  CHECK(leader.review_roster(record, kSecond + (timeout / 10 * 8)) == Roster{.acks = 0});
+}
+
 TEST_CASE("a position ranks in a term once it has all that the term began with") {
   Record record = founded();
   promote(record, {1, 5});
@@ -113,7 +123,7 @@ TEST_CASE("a member takes no record of another group, nor an older one") {
     local.role = member.step(local).role;
     member.step(local);
     member.on_store({.kind = StoreAnswer::Kind::kRecord, .record = record}, now);
-    return std::string(member.status().store);
+    return std::string(name_of(member.status().store));
   };
   Record renamed = latest.successor();
   renamed.name = "carts";
