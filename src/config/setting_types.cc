@@ -145,6 +145,10 @@ Setting::Type addresses() {
           .parse = [](Settings& settings, Words words) -> Result<> {
             constexpr size_t kMost = 16;
             if (words.size() > kMost) return fail("Too many bind addresses specified.");
+            for (const std::string& word : words) {
+              if (is_one_word(word) && word.find_first_of("\"'") == std::string::npos) continue;
+              return fail("{} is not an address", quote(word));
+            }
             settings.bind.assign(words.begin(), words.end());
             std::erase(settings.bind, "");
             return {};

@@ -172,6 +172,13 @@ TEST_CASE_FIXTURE(Files, "configuration: what Baton lacks is ignored, or refused
   check_refusal("bind-source-addr 127.0.0.2", "source address");
 }
 
+TEST_CASE_FIXTURE(Files,
+                  "configuration: bind takes nothing that would be read back as other words") {
+  for (const char* line : {R"(bind ::1 "\n")", R"(bind ::1 "a b")", R"(bind ::1 "'a'")"}) {
+    check_refusal(line, "is not an address");
+  }
+}
+
 TEST_CASE("configuration: no name has two meanings") {
   std::set<std::string_view> names;
   const auto add = [&](std::string_view spellings) {
