@@ -61,7 +61,11 @@ std::string_view first_name(std::string_view resp) {
 
 void PositionTracker::on_annotation(std::string_view line) {
   if (!line.starts_with(kAnchor)) return;
-  position_ = unit_.commands == 0 ? parse_anchor(line.substr(kAnchor.size())) : std::nullopt;
+  if (unit_.commands == 0) {
+    position_ = parse_anchor(line.substr(kAnchor.size()));
+  } else {
+    unit_.foreign = true;
+  }
   anchored_ = follows_anchor_ = true;
 }
 
