@@ -8,8 +8,7 @@ namespace {
 
 // Most replies fit the first, and thousands of clients may be waiting for one at the same time.
 constexpr size_t kSmallCapacity = 256;
-// Blocks of this size are kept for the next buffer that needs one.
-constexpr size_t kUsualCapacity = 16 * kKiB;
+constexpr size_t kUsualCapacity = Buffer::kUsualCapacity;
 
 struct SpareBlocks {
   std::array<Allocated<char>, 64> blocks;

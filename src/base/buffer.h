@@ -14,6 +14,9 @@ namespace baton {
 // relative to the front. Appending may move the bytes; consuming never does.
 class Buffer {
  public:
+  // Blocks of this size are kept for the next buffer that needs one.
+  static constexpr size_t kUsualCapacity = 16 * kKiB;
+
   Buffer() = default;
   Buffer(Buffer&& other) noexcept { swap(other); }
   Buffer& operator=(Buffer&& other) noexcept {
@@ -42,12 +45,16 @@ class Buffer {
   void truncate(size_t size) { end_ = begin_ + size; }
   void clear() { begin_ = end_ = storage_.get(); }
 
-  // Gives up storage that is empty or nearly so. An idle owner then costs nothing, and one that
+  // Gives up storage that is mostly empty. An idle owner then costs nothing, and one that
   // waits costs little more than what it holds. It may move the bytes.
   void shrink() {
     if (capacity_after_shrink() < capacity()) move_to_block_of(size());
   }
-  size_t capacity_after_shrink() const { return 32 * size() < capacity() ? size() : capacity(); }
+  size_t capacity_after_shrink() const {
+    // A large block is likely to be filled again, and dear to replace.
+    const size_t slack = capacity() > kUsualCapacity ? 32 : 2;
+    return slack * size() < capacity() ? size() : capacity();
+  }
 
   void swap(Buffer& other) noexcept {
     std::swap(storage_, other.storage_);

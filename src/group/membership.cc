@@ -81,7 +81,10 @@ void Membership::announce_address() {
   auto address = std::make_shared<io::Endpoint>();
   worker_.post([address, settings = settings_] { *address = own_address(settings); },
                [this, address] {
-                 if (member_) member_->move_to(*address);
+                 if (!member_ || member_->identity().self.address == *address) return;
+                 member_->move_to(*address);
+                 // The primary knows a replica by what it said as it connected.
+                 if (role_.kind == Role::Kind::kFollowing) parts_.node.link().start();
                  step();
                });
 }

@@ -29,6 +29,7 @@ class Peers::Link final : private io::Connection::Handler {
     if (!connection) return complain(connection.message());
     connection_ = std::move(*connection);
     connection_->set_handler(*this);
+    answered_ = false;
     write_login(settings_, connection_->output());
     write(std::exchange(latest_, {}));
   }
@@ -49,7 +50,8 @@ class Peers::Link final : private io::Connection::Handler {
       input.consume(answer->wire_size);
       // Logging in again picks up a password that has been put right.
       if (answer->is_error()) return connection_->fail(std::string(answer->text));
-      complaint_.clear();
+      // The first answer may be to the login, and the next the same refusal as before.
+      if (std::exchange(answered_, true)) complaint_.clear();
     }
   }
 
@@ -78,6 +80,7 @@ class Peers::Link final : private io::Connection::Handler {
   // To be sent once it is connected.
   std::string latest_;
   Micros replied_at_ = 0;
+  bool answered_ = false;
   std::string complaint_;
 };
 

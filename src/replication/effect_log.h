@@ -41,6 +41,7 @@ class EffectLog : Pinned {
   bool feeds(const EffectSink& sink) const;
 
   void add(size_t db, Request effect);
+  bool has_open_unit() const { return count_ > 0; }
   void commit() {
     if (count_ > 0) deliver(count_ > 1);
   }

@@ -94,7 +94,7 @@ class Server : Pinned {
   Users users_{table_, config_.edit(), disk_.files};
   Access access_{settings_, users_,
                  [this](const Client& client) { return client_admin_.describe(client); }};
-  Release release_;
+  Release release_{loop_, &log_};
   Clients clients_{loop_, settings_, release_};
   Pauses pauses_{loop_, clients_};
   Replay replay_{clients_, dispatcher_, executor_, pauses_,

@@ -160,6 +160,8 @@ class Migration {
         target_.name());
     say("The way back: batonctl -h {} -p {} switchover --to {}", target_.address().host,
         target_.address().port, source_.name());
+    if (source_.is_guarded())
+      say("It takes the password of {}, in -a or REDISCLI_AUTH.", source_.name());
     return {};
   }
 

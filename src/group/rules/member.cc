@@ -93,7 +93,8 @@ void Member::on_heartbeat(const Report& report, Micros now) {
 }
 
 void Member::move_to(const io::Endpoint& address) {
-  if (std::exchange(identity_.self.address, address) != address) joined_ = false;
+  identity_.self.address = address;
+  joined_ = false;
 }
 
 Output Member::step(const Local& local) {

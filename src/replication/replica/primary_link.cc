@@ -54,6 +54,7 @@ void PrimaryLink::start(std::shared_ptr<io::Connection> connection) {
   connection_->wake();
   if (sync->full) {
     log::notice("Full resync from the primary: {}:{}", sync->id, sync->offset);
+    if (must_heal()) heal_at_ = monotonic_now() + kBetweenHealings;
     state_ = State::kLoading;
     download_position_ = {.id = sync->id, .offset = sync->offset};
     download_ =
@@ -94,9 +95,7 @@ void PrimaryLink::connect() {
 }
 
 void PrimaryLink::ask_for_sync() {
-  if (must_heal()) {
-    heal_at_ = monotonic_now() + kBetweenHealings;
-  } else if (stream_.position()) {
+  if (stream_.position() && !must_heal()) {
     return uplink_->ask({"PSYNC", stream_.id(), NumberText(stream_.end() + 1)});
   }
   uplink_->ask({"PSYNC", "?", "-1"});
@@ -168,6 +167,7 @@ void PrimaryLink::apply_batch() {
   for (size_t i = 0; i < batch_.size(); ++i) {
     const auto applied = batch_[i].empty() ? Result<>() : applier_.apply(batch_[i]);
     if (!applied) diverge(applied.message());
+    if (must_heal()) return;
     const std::string_view bytes = input.view().substr(0, batch_.wire_size(i));
     input.consume(bytes.size());
     if (applier_.in_transaction()) {

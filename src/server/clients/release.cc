@@ -3,6 +3,15 @@
 #include <algorithm>
 
 namespace baton {
+namespace {
+
+// A busy script lets clients be served while its effects have no place in the log yet.
+constexpr uint64_t kUnplaced = UINT64_MAX;
+
+}  // namespace
+
+Release::Release(io::Loop& loop, const EffectLog* log)
+    : log_(log), place_task_(loop, [this] { place_holds(); }) {}
 
 void Release::set_barrier(Reason reason, const Barrier* barrier) {
   const auto index = static_cast<size_t>(reason);
@@ -30,9 +39,10 @@ void Release::close_waiting_clients(Reason reason) {
 }
 
 void Release::hold_or_release(Client& client, uint64_t fresh_from) {
-  Positions needs{};
-  for (size_t i = 0; i < kReasons; ++i) {
-    if (barriers_[i] != nullptr) needs[i] = barriers_[i]->logged();
+  Positions needs = logged();
+  if (log_ != nullptr && log_->has_open_unit()) {
+    needs.fill(kUnplaced);
+    place_task_.schedule();
   }
   // INFO and the like must still answer when nothing can be made safe.
   if (client.connection->queued() > fresh_from && std::exchange(client.saw_data, false) &&
@@ -45,6 +55,26 @@ void Release::hold_or_release(Client& client, uint64_t fresh_from) {
   while (!holds.empty() && is_safe(holds.front().needs)) holds.pop_front();
   client.connection->hold_from(holds.empty() ? io::Connection::kNoHold : holds.front().output_from);
   if (holds.empty()) waiting_.erase(found);
+}
+
+Release::Positions Release::logged() const {
+  Positions positions{};
+  for (size_t i = 0; i < kReasons; ++i) {
+    if (barriers_[i] != nullptr) positions[i] = barriers_[i]->logged();
+  }
+  return positions;
+}
+
+void Release::place_holds() {
+  const Positions now = logged();
+  for (auto& [client, holds] : waiting_) {
+    for (Hold& hold : holds) {
+      for (size_t i = 0; i < kReasons; ++i) {
+        if (hold.needs[i] == kUnplaced) hold.needs[i] = now[i];
+      }
+    }
+  }
+  advance();
 }
 
 bool Release::is_safe(const Positions& needs) const {

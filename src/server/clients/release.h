@@ -5,6 +5,7 @@
 #include <deque>
 #include <unordered_map>
 
+#include "replication/effect_log.h"
 #include "server/clients/client.h"
 
 namespace baton {
@@ -24,6 +25,9 @@ class Barrier {
 class Release : Pinned {
  public:
   enum class Reason : uint8_t { kDisk, kReplicas };
+
+  // `log` is null for clients that can reach no data.
+  Release(io::Loop& loop, const EffectLog* log);
 
   // Null lifts it.
   void set_barrier(Reason reason, const Barrier* barrier);
@@ -50,8 +54,12 @@ class Release : Pinned {
   };
 
   void hold_or_release(Client& client, uint64_t fresh_from);
+  Positions logged() const;
+  void place_holds();
   bool is_safe(const Positions& needs) const;
 
+  const EffectLog* log_;
+  io::Task place_task_;
   std::array<const Barrier*, kReasons> barriers_{};
   bool any_barrier_ = false;
   std::unordered_map<Client*, std::deque<Hold>> waiting_;

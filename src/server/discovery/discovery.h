@@ -30,7 +30,7 @@ class Discovery : Pinned {
   const Settings& settings_;
   const Certificates& certificates_;
   const group::Membership& membership_;
-  Release release_;
+  Release release_{loop_, nullptr};
   Clients clients_;
   PubSub pubsub_;
   SentinelCommands commands_;

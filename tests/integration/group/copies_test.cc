@@ -21,6 +21,7 @@ TEST_CASE("group: a replica that could not apply a write does not count as its c
   CHECK(writer.closed());
   CHECK(replica.info("replica_diverged") == "1");
   CHECK(replica.info("slave_priority") == "0");
+  CHECK(!contains(replica("INFO", "keyspace").text, "db0"));
 }
 
 TEST_CASE("group: such a replica heals itself by a full sync") {
@@ -61,6 +62,19 @@ TEST_CASE("group: a subscriber hears of a write only once it is committed") {
   CHECK(subscriber.silent());
   group[1].thaw();
   CHECK(subscriber.receive()[2] == "k");
+}
+
+TEST_CASE("group: nor does it while a busy script has not ended") {
+  Group group(StoreKind::kFile, 2, {kLongTimeout, "busy-reply-threshold 10"});
+  Client subscriber(group[0]);
+  subscriber.must("SUBSCRIBE", "news");
+  Client writer(group[0]);
+  writer.send("EVAL", "redis.call('PUBLISH', 'news', 'early') while true do end", 0);
+  EVENTUALLY(group[0]("PING") == error("BUSY"));
+  CHECK(group[0]("PING") == error("BUSY"));
+  CHECK(subscriber.silent());
+  group[0].must("SCRIPT", "KILL");
+  CHECK(subscriber.receive()[2] == "early");
 }
 
 TEST_CASE("group: PSYNC does not let out the reply to a write before it") {

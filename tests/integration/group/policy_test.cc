@@ -183,4 +183,24 @@ TEST_CASE("group: members follow one whose port is changed while it runs") {
   CHECK(admin.info("group_epoch") == "1");
 }
 
+TEST_CASE("group: a refusal to take reports is logged once") {
+  Group group(StoreKind::kFile, 2,
+              {"user peer on >secret +@all", "masteruser peer", "masterauth secret"});
+  group[0].must("ACL", "SETUSER", "peer", "-group|peer");
+  EVENTUALLY(group[0].info_number("acl_access_denied_cmd") > 10);
+  const std::string log = group[1].log();
+  CHECK(contains(log, "NOPERM"));
+  CHECK(log.find("NOPERM") == log.rfind("NOPERM"));
+}
+
+TEST_CASE("group: a replica whose port is changed can take over") {
+  Group group(StoreKind::kFile, 2);
+  const Port other;
+  Client admin(group[1]);
+  admin.must("CONFIG", "SET", "port", other.number());
+  EVENTUALLY(group[0]("FAILOVER", "TO", "127.0.0.1", other.number()) == "OK");
+  EVENTUALLY(group[0].info("last_failover_result") == "ok");
+  CHECK(admin("SET", "k", 1) == "OK");
+}
+
 }  // namespace baton::test

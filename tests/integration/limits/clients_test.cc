@@ -73,6 +73,18 @@ TEST_CASE("maxmemory-clients: it holds within a turn, so that hoarders cannot ma
   CHECK(clients.back().receive() == "OK");
 }
 
+TEST_CASE("maxmemory-clients: a burst of small replies is charged for what it is") {
+  Server server({"maxmemory-clients 2mb"});
+  const std::string value(1000, 'v');
+  server.must("SET", "k", value);
+  std::deque<Client> clients;
+  for (int i = 0; i < 500; ++i) clients.emplace_back(server).must("PING");
+  server.freeze();
+  for (Client& client : clients) client.send("GET", "k");
+  server.thaw();
+  for (Client& client : clients) REQUIRE(client.receive() == value);
+}
+
 TEST_CASE("limits: memory settings refuse what they cannot mean") {
   Server server;
   CHECK(server("CONFIG", "SET", "maxmemory-clients", "101%") == containing("less or equal to 100"));
