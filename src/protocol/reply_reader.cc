@@ -71,9 +71,9 @@ Result<std::optional<ReplyToken>> read_token(std::string_view input) {
   if (token.type != Type::kBulk && token.type != Type::kVerbatim) return token;
   const auto size = static_cast<size_t>(*number);
   if (input.size() - token.wire_size < size + 2) return std::nullopt;
-  token.text = input.substr(token.wire_size, size);
-  token.wire_size += size + 2;
-  return token;
+  return ReplyToken{.type = token.type,
+                    .text = input.substr(token.wire_size, size),
+                    .wire_size = token.wire_size + size + 2};
 }
 
 Result<size_t> ReplyScanner::scan(std::string_view input) {

@@ -57,6 +57,7 @@ TEST_CASE("migrate gives each server the other's password") {
   Server baton({"requirepass new"});
   add_every_type(redis);
   const Finished moved = migrate(redis, baton, "-a", "new", "--from-pass", "old");
+  CHECK_SAYS(moved, 0, "It takes the password of 127.0.0.1");
   CHECK_SAYS(moved, 0, "6 keys on both, of which 6 compared");
   CHECK(redis.info("master_link_status") == "up");
 }
