@@ -2,6 +2,7 @@
 
 #include "commands/call.h"
 #include "commands/deadline.h"
+#include "commands/hashes/field_deadline.h"
 #include "commands/keys/arrival.h"
 #include "io/blocking_socket.h"
 #include "persistence/rdb/payload.h"
@@ -46,6 +47,17 @@ struct RestoreOptions {
   std::optional<uint32_t> usage;
 };
 
+// Written afresh, because a replica may not read the version that the client sent.
+void log_restored(Call& call, const Entry& entry) {
+  call.log.replace_with("RESTORE", entry.key(), entry.deadline() == kNever ? 0 : entry.deadline(),
+                        rdb::dump_for_any_server(entry), "REPLACE", "ABSTTL");
+  if (!entry.has_expiring_fields()) return;
+  Found<Hash>(&entry)->for_each([&](const Field& field) {
+    if (field.deadline == kNever) return;
+    hashes::log_deadline(call, entry.key(), field.deadline, {&field.name, 1});
+  });
+}
+
 void restore(Call& call) {
   const auto key = call.args.next();
   const auto ttl = parse_int(call.args.next());
@@ -69,10 +81,7 @@ void restore(Call& call) {
     return;
   }
   arrive(call.db, std::move(*entry), {EventClass::kGeneric, "restore"}, options.usage);
-  // Written afresh, because a replica may not read the version that the client sent.
-  const std::string own = rdb::dump(*call.db.contents().keys().find(key), true);
-  call.log.replace_with("RESTORE", key, deadline == kNever ? 0 : deadline, own, "REPLACE",
-                        "ABSTTL");
+  log_restored(call, *call.db.contents().keys().find(key));
 }
 
 struct Migration {

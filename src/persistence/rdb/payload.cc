@@ -19,10 +19,7 @@ Entry::Owner read_entry(Reader& in, std::string_view key, UnixMs deadline,
   return Entry::make(key, std::move(value), deadline);
 }
 
-}  // namespace
-
-std::string dump(const Entry& entry, bool compress) {
-  const Version version = entry.has_expiring_fields() ? kRedisFieldExpiry : kBaseVersion;
+std::string dump_as(Version version, const Entry& entry, bool compress) {
   Buffer payload;
   Writer out(payload, version, compress);
   out.type(type_of(entry, version));
@@ -30,6 +27,14 @@ std::string dump(const Entry& entry, bool compress) {
   seal(payload, version);
   return std::string(payload.view());
 }
+
+}  // namespace
+
+std::string dump(const Entry& entry, bool compress) {
+  return dump_as(entry.has_expiring_fields() ? kRedisFieldExpiry : kBaseVersion, entry, compress);
+}
+
+std::string dump_for_any_server(const Entry& entry) { return dump_as(kBaseVersion, entry, true); }
 
 Result<Entry::Owner> restore(std::string_view payload, std::string_view key, UnixMs deadline,
                              const StoreSettings& settings) {

@@ -13,6 +13,8 @@
 namespace baton::rdb {
 
 std::string dump(const Entry& entry, bool compress);
+// Leaves out the deadlines of fields, for which Redis and Valkey refuse each other's format.
+std::string dump_for_any_server(const Entry& entry);
 // Errors are in RESTORE's words.
 Result<Entry::Owner> restore(std::string_view payload, std::string_view key, UnixMs deadline,
                              const StoreSettings& settings);

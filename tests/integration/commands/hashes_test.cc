@@ -217,6 +217,23 @@ TEST_CASE("a primary is obeyed in every form, and whatever the deadline") {
   CHECK(replica("HMGET", "h", "a", "b") == list("11", "20"));
 }
 
+TEST_CASE("a restored hash reaches replicas in the old format, and its deadlines after it") {
+  Server s(each_form());
+  s.must("HSET", "h", "a", 1, "b", 2);
+  s.must("HPEXPIREAT", "h", kLater, fields("a"));
+  const std::string payload = s("DUMP", "h").text;
+  s.must("DEL", "h");
+  Server replica;
+  replicate(replica, s);
+  Client monitor(replica);
+  monitor.must("MONITOR");
+  s.must("RESTORE", "h", 0, payload);
+  std::string line;
+  while (!contains(line, "RESTORE")) line = monitor.receive().text;
+  CHECK(contains(line, R"("RESTORE" "h" "0" "\x04)"));
+  EVENTUALLY(replica("HPEXPIRETIME", "h", fields("a", "b")) == list(kLater, -1));
+}
+
 TEST_CASE("deadlines of fields survive a restart, a full sync and DUMP") {
   Server s(each_form());
   s.must("DEBUG", "SET-ACTIVE-EXPIRE", 0);
