@@ -32,6 +32,7 @@ Family sorted_set_sampling_commands();
 Family geo_place_commands();
 Family geo_search_commands();
 Family stream_entry_commands();
+Family stream_deletion_commands();
 Family stream_read_commands();
 Family stream_group_commands();
 Family stream_pending_commands();
@@ -67,6 +68,7 @@ void add_data_commands(CommandTable& table) {
            geo_place_commands,
            geo_search_commands,
            stream_entry_commands,
+           stream_deletion_commands,
            stream_read_commands,
            stream_group_commands,
            stream_pending_commands,

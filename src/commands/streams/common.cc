@@ -39,6 +39,13 @@ bool bad_ids(Call& call, Request ids) {
   return call.bad_args();
 }
 
+std::optional<StreamTrim::References> take_references(Args& args) {
+  if (args.take("KEEPREF")) return StreamTrim::References::kKeep;
+  if (args.take("DELREF")) return StreamTrim::References::kDrop;
+  if (args.take("ACKED")) return StreamTrim::References::kSpareEntry;
+  return std::nullopt;
+}
+
 int64_t millis_since(const Call& call, UnixMs time) {
   return std::max<int64_t>(call.keyspace.now() - std::max<UnixMs>(time, 0), 0);
 }

@@ -30,6 +30,9 @@ StreamId to_range_end(Args& args, std::string_view text);
 // Replies with the error, if any of them is not an id, and says whether one was not.
 bool bad_ids(Call& call, Request ids);
 
+// Consumes KEEPREF, DELREF or ACKED, if one is next.
+std::optional<StreamTrim::References> take_references(Args& args);
+
 // Never negative, though the time may come from a machine whose clock is ahead.
 int64_t millis_since(const Call& call, UnixMs time);
 

@@ -4,7 +4,7 @@
 
 #include "commands/streams/common.h"
 
-// The commands that add and remove entries.
+// The commands that add entries, and trim the oldest.
 namespace baton::streams {
 namespace {
 
@@ -27,7 +27,7 @@ class TrimOptions {
     } else if (args_.take("LIMIT", 1)) {
       limit_ = not_negative("ERR The LIMIT argument must be >= 0.");
     } else {
-      return is_replayed(call_) && take_references();
+      return is_replayed(call_) && take_reference_rule();
     }
     return true;
   }
@@ -65,15 +65,10 @@ class TrimOptions {
   }
 
   // Primaries from Redis 8.2 on send these. Clients may not, as Redis 7.0 could not follow.
-  bool take_references() {
-    if (args_.take("DELREF")) {
-      trim_.references = StreamTrim::References::kDrop;
-    } else if (args_.take("ACKED")) {
-      trim_.references = StreamTrim::References::kSpareEntry;
-    } else {
-      return args_.take("KEEPREF");
-    }
-    return true;
+  bool take_reference_rule() {
+    const auto references = take_references(args_);
+    if (references) trim_.references = *references;
+    return references.has_value();
   }
 
   // A hundred nodes' worth of entries.
@@ -115,7 +110,8 @@ std::optional<StreamId> choose_id(const NewId& wanted, StreamId last, UnixMs now
   return next;
 }
 
-// Primaries from Redis 8.6 on send these, once they have found that the entry is no duplicate.
+// Primaries from Redis 8.6 on send these: with the id that they chose, or with "*" if they found
+// the entry to be a duplicate and added nothing.
 bool skip_producer(Args& args) {
   if (args.take("IDMPAUTO", 1)) return !args.next(1).empty();
   return args.take("IDMP", 2) && !args.next(2).empty();
@@ -124,6 +120,7 @@ bool skip_producer(Args& args) {
 struct Addition {
   std::string_view key;
   bool may_create = true;
+  bool has_producer = false;
   std::optional<StreamTrim> trim;
   size_t id_index = 0;
   NewId id;
@@ -137,7 +134,9 @@ Addition read_addition(Call& call) {
   while (args.more() && addition.id_index == 0) {
     if (args.take("NOMKSTREAM")) {
       addition.may_create = false;
-    } else if (!trim.take() && !(is_replayed(call) && skip_producer(args))) {
+    } else if (is_replayed(call) && skip_producer(args)) {
+      addition.has_producer = true;
+    } else if (!trim.take()) {
       addition.id_index = args.position();
       addition.id = to_new_id(args, args.next());
     }
@@ -173,6 +172,7 @@ void xadd(Call& call) {
   if (addition.id.ms == 0U && addition.id.seq == 0U) {
     return call.reply.error("ERR The ID specified in XADD must be greater than 0-0");
   }
+  if (addition.has_producer && !addition.id.ms) return call.reply.null();
   auto edit = call.db.edit<Stream>(addition.key);
   if (call.bad_type(edit)) return;
   if (!edit && !addition.may_create) return call.reply.null();
@@ -211,23 +211,6 @@ void xtrim(Call& call) {
   if (removed > 0 && trim->approximate) {
     call.log.replace_with("XTRIM", key, "MAXLEN", "=", edit->size());
   }
-  call.reply.integer(removed);
-}
-
-void xdel(Call& call) {
-  auto edit = call.db.edit<Stream>(call.args.next());
-  if (call.bad_type(edit)) return;
-  if (!edit) return call.reply.integer(0);
-  const Request ids = call.args.rest();
-  if (bad_ids(call, ids)) return;
-  size_t removed = 0;
-  for (const std::string_view text : ids) {
-    const StreamId id = to_id(call.args, text);
-    if (!edit->find(id)) continue;
-    edit.mutate().erase(id);
-    ++removed;
-  }
-  edit.conclude(removed > 0, event("xdel"));
   call.reply.integer(removed);
 }
 
@@ -282,8 +265,6 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
      "Appends an entry to a stream, and may trim it."},
     {"xtrim", xtrim, -4, kWrite, {key_at(1, kDeletes)},
      "key (MAXLEN|MINID) [=|~] threshold [LIMIT count:int]", "Removes a stream's oldest entries."},
-    {"xdel", xdel, -3, kWrite | kFast, {key_at(1, kDeletes)},
-     "key id...", "Removes entries by id."},
     {"xsetid", xsetid, -3, kGrows | kFast, {key_at(1, kUpdates)},
      "key last-id [ENTRIESADDED entries-added:int] [MAXDELETEDID max-deleted-id]",
      "Sets a stream's last id and its counters."},

@@ -2,6 +2,7 @@
 
 #include "commands/call.h"
 #include "commands/deadline.h"
+#include "commands/strings/condition.h"
 
 namespace baton {
 namespace {
@@ -62,27 +63,14 @@ void getex(Call& call) {
 }
 
 struct SetOptions {
-  enum class Condition : uint8_t { kNone, kAbsent, kPresent, kEqual };
-
   // Consumes NX, XX, KEEPTTL or a deadline, unless that contradicts what came before.
   bool take_common(Args& args) {
-    if (take_condition(args, "NX", Condition::kAbsent)) return true;
-    if (take_condition(args, "XX", Condition::kPresent)) return true;
+    if (condition.take_presence(args)) return true;
     if (!expiry.form && args.take("KEEPTTL")) return keep_deadline = true;
     return !keep_deadline && expiry.take(args);
   }
-  bool take_condition(Args& args, std::string_view word, Condition which) {
-    if ((condition != Condition::kNone && condition != which) || !args.take(word)) return false;
-    condition = which;
-    return true;
-  }
-  bool allows(const Entry* old) const {
-    if (condition == Condition::kEqual) return old != nullptr && old->string() == expected;
-    return condition == Condition::kNone || (condition == Condition::kPresent) == (old != nullptr);
-  }
 
-  Condition condition = Condition::kNone;
-  std::string_view expected;
+  Condition condition;
   DeadlineOption expiry;
   bool keep_deadline = false;
   bool get = false;
@@ -103,17 +91,16 @@ void write_string(Call& call, std::string_view key, std::string_view value, Unix
 }
 
 void set_with(Call& call, std::string_view key, std::string_view value, const SetOptions& options) {
-  using Condition = SetOptions::Condition;
   const UnixMs deadline = options.expiry.resolve(call);
   if (call.bad_args()) return;
   const Entry* old = nullptr;
-  if (options.get || options.condition != Condition::kNone) {
+  if (options.get || options.condition) {
     old = options.get ? call.db.find(key) : call.db.find_for_write(key);
   }
-  const bool reads_old = options.get || options.condition == Condition::kEqual;
-  if (reads_old && call.bad_type(Found<String>(old))) return;
+  if (options.get && call.bad_type(Found<String>(old))) return;
+  if (options.condition.bad_operands(call, old)) return;
 
-  const bool allowed = options.allows(old);
+  const bool allowed = options.condition.allows(old);
   if (options.get) {
     reply_string(call.reply, Found<String>(old));
   } else {
@@ -134,9 +121,7 @@ void set(Call& call) {
   while (args.more()) {
     if (args.take("GET")) {
       options.get = true;
-    } else if (options.take_condition(args, "IFEQ", SetOptions::Condition::kEqual)) {
-      options.expected = args.next();
-    } else if (!options.take_common(args)) {
+    } else if (!options.condition.take_comparison(args) && !options.take_common(args)) {
       args.fail(errors::kSyntax);
     }
   }
@@ -150,9 +135,9 @@ void setex(Call& call) {
 
 void getset(Call& call) { set_with(call, call.args[1], call.args[2], {.get = true}); }
 
-bool all_allow(Call& call, Request pairs, const SetOptions& options) {
+bool all_allow(Call& call, Request pairs, const Condition& condition) {
   for (size_t i = 0; i < pairs.size(); i += 2) {
-    if (!options.allows(call.db.find_for_write(pairs[i]))) return false;
+    if (!condition.allows(call.db.find_for_write(pairs[i]))) return false;
   }
   return true;
 }
@@ -172,7 +157,7 @@ void mset(Call& call) {
 void msetnx(Call& call) {
   if (call.args.remaining() % 2 != 0) return call.wrong_arity();
   const Request pairs = call.args.rest();
-  const bool allowed = all_allow(call, pairs, {.condition = SetOptions::Condition::kAbsent});
+  const bool allowed = all_allow(call, pairs, Condition::kAbsent);
   if (allowed) set_pairs(call, pairs);
   call.reply.integer(allowed);
 }
@@ -187,7 +172,7 @@ void msetex(Call& call) {
   }
   const UnixMs deadline = options.expiry.resolve(call);
   if (call.bad_args()) return;
-  const bool allowed = all_allow(call, pairs, options);
+  const bool allowed = all_allow(call, pairs, options.condition);
   for (size_t i = 0; allowed && i < pairs.size(); i += 2) {
     write_string(call, pairs[i], pairs[i + 1], deadline, options.keep_deadline);
   }
@@ -201,6 +186,30 @@ void delifeq(Call& call) {
   const bool equal = value && value.view() == call.args.next();
   if (equal && call.db.erase(key)) call.log.replace_with("DEL", key);
   call.reply.integer(equal);
+}
+
+void delex(Call& call) {
+  if (call.args.remaining() != 1 && call.args.remaining() != 3) return call.wrong_arity();
+  const auto key = call.args.next();
+  const Entry* old = call.db.find_for_write(key);
+  if (old == nullptr) return call.reply.integer(0);
+  Condition condition;
+  if (call.args.more() && Found<String>(old).wrong_type()) {
+    call.args.fail("ERR Key should be of string type if conditions are specified");
+  }
+  if (call.args.more() && !condition.take_comparison(call.args)) {
+    call.args.fail("ERR Invalid condition. Use IFEQ, IFNE, IFDEQ, or IFDNE");
+  }
+  if (call.bad_args() || condition.bad_operands(call, old)) return;
+  const bool allowed = condition.allows(old);
+  if (allowed && call.db.erase(key)) call.log.replace_with("DEL", key);
+  call.reply.integer(allowed);
+}
+
+void digest(Call& call) {
+  const auto value = call.db.find<String>(call.args.next());
+  if (call.bad_type(value)) return;
+  value ? call.reply.bulk(digest_of(value.view())) : call.reply.null();
 }
 
 void strlen(Call& call) {
@@ -254,7 +263,7 @@ void append(Call& call) {
 // SET needs the right to read only if it reveals the old value.
 void find_set_keys(Request request, KeyVisitor visit) {
   const bool reads = std::ranges::any_of(request.subspan(3), [](std::string_view word) {
-    return same_word(word, "GET") || same_word(word, "IFEQ");
+    return same_word(word, "GET") || Condition::is_comparison(word);
   });
   visit(1, reads ? kReadsAndUpdates : kOverwrites);
 }
@@ -271,7 +280,8 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
      "key [EX seconds:int|PX milliseconds:int|EXAT unix-time-seconds:time|"
      "PXAT unix-time-milliseconds:time|PERSIST]", "Returns a string and changes its deadline."},
     {"set", set, -3, kGrows, {key_at(1, kReadsAndUpdates | key_use::kVariable)},
-     "key value [NX|XX|IFEQ comparison-value] [GET] [EX seconds:int|PX milliseconds:int|"
+     "key value [NX|XX|IFEQ comparison-value|IFNE other-value|IFDEQ digest|IFDNE other-digest] "
+     "[GET] [EX seconds:int|PX milliseconds:int|"
      "EXAT unix-time-seconds:time|PXAT unix-time-milliseconds:time|KEEPTTL]",
      "Stores a string, whatever the key held.", find_set_keys},
     {"setex", setex<TimeForm::kSeconds>, 4, kGrows, {key_at(1, kOverwrites)},
@@ -292,6 +302,11 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
      "Stores several strings with one deadline."},
     {"delifeq", delifeq, 3, kWrite | kFast, {key_at(1, kReadsAndDeletes)},
      "key value", "Deletes a key if it holds the given string."},
+    {"delex", delex, -2, kWrite | kFast, {key_at(1, kReadsAndDeletes)},
+     "key [IFEQ value|IFNE other-value|IFDEQ digest|IFDNE other-digest]",
+     "Deletes a key, depending on the string that it holds."},
+    {"digest", digest, 2, kReadOnly | kFast, {key_at(1, kReads)},
+     "key", "Returns a hash of a string, for IFDEQ and IFDNE."},
     {"strlen", strlen, 2, kReadOnly | kFast, {key_at(1, kInspects)},
      "key", "Returns a string's length."},
     {"getrange", getrange, 4, kReadOnly, {key_at(1, kReads)},

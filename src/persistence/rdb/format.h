@@ -44,6 +44,8 @@ enum class Type : uint8_t {
   kValkeyHashWithDeadlines = 22,
   kRedisHashWithDeadlines = 24,
   kRedisHashListpackWithDeadlines = 25,
+  kRedisStream4 = 26,
+  kRedisStream5 = 27,
 };
 
 enum class Opcode : uint8_t {

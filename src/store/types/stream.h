@@ -81,6 +81,8 @@ class Stream final : public Value {
   void remove_group(std::string_view name) { groups_.erase(groups_.find(name)); }
   // Null if the name is taken.
   ConsumerGroup* add_group(std::string_view name, GroupPosition start);
+  // Whether a group has yet to read or to acknowledge that id.
+  bool is_referenced(StreamId id) const;
 
   // How many entries were ever added up to `id`, if deletions leave that to be told.
   std::optional<uint64_t> entries_up_to(StreamId id) const;
@@ -96,7 +98,6 @@ class Stream final : public Value {
  private:
   size_t trim_nodes(const StreamTrim& trim);
   size_t trim_entries(const StreamTrim& trim);
-  bool is_referenced(StreamId id) const;
   bool has_gaps_from(StreamId id) const;
   void refresh_first_id();
 

@@ -108,7 +108,9 @@ TEST_CASE("COMMAND: names are counted, listed and filtered") {
   CHECK(server("COMMAND", "LIST", "FILTERBY", "COLOUR", "red") == error("ERR syntax"));
   CHECK(server("COMMAND", "LIST", "FILTERBY") == error("ERR syntax"));
   const Words streams = words("COMMAND", "LIST", "FILTERBY", "ACLCAT", "Stream");
-  CHECK(sorted(server(streams)) == sorted(Server(kRedis)(streams)));
+  Words expected = words(Server(kRedis)(streams).texts(), "xackdel", "xdelex");
+  std::ranges::sort(expected);
+  CHECK(sorted(server(streams)).texts() == expected);
 
   const Response rows = server("COMMAND", "INFO", "nothing", "XINFO|groups");
   CHECK(rows[0] == nil());

@@ -192,6 +192,8 @@ TEST_CASE("streams: the options of Redis 8 are taken from a primary alone") {
   const int64_t ahead = unix_now() + 3'600'000;
   link.send("XADD", "s", "IDMPAUTO", "producer", 1, "f", "v");
   link.send("XADD", "s", "KEEPREF", "IDMP", "producer", "id", 2, "f", "v");
+  // That is how Redis passes on a duplicate, which it has not added.
+  link.send("XADD", "s", "IDMP", "producer", "id", "*", "f", "v");
   for (const int ms : {3, 4}) link.send("XADD", "s", ms, "f", "v");
   link.send("XGROUP", "CREATE", "s", "g", 4);
   link.send("XCLAIM", "s", "g", "c", 0, 1, 2, 4, "TIME", ahead, "FORCE", "JUSTID");
@@ -204,6 +206,31 @@ TEST_CASE("streams: the options of Redis 8 are taken from a primary alone") {
 
   replica.must("REPLICAOF", "NO", "ONE");
   CHECK(replica("XTRIM", "s", "MAXLEN", 0, "ACKED") == error("ERR syntax"));
+}
+
+TEST_CASE("streams: XDELEX and XACKDEL heed the groups, and Redis 7.0 can follow them") {
+  Server server;
+  Server redis(kRedis);
+  replicate(redis, server);
+  add_stream(server, 5);
+  server.must("XGROUP", "CREATE", "s", "h", 0);
+  server.must("XREADGROUP", "GROUP", "g", "c", "COUNT", 4, "STREAMS", "s", ">");
+  server.must("XREADGROUP", "GROUP", "h", "c", "COUNT", 3, "STREAMS", "s", ">");
+  CHECK(server("XDELEX", "s", "ACKED", "IDS", 2, 1, 5) == list(2, 2));
+  CHECK(server("XDELEX", "s", "IDS", 2, 1, 1) == list(1, -1));
+  CHECK(server("XACKDEL", "s", "g", "ACKED", "IDS", 2, 2, 2) == list(2, -1));
+  CHECK(server("XACKDEL", "s", "h", "IDS", 2, 2, 4, "ACKED") == list(1, -1));
+  CHECK(server("XACKDEL", "s", "g", "DELREF", "IDS", 1, 3) == list(1));
+  CHECK(server("XACKDEL", "s", "none", "IDS", 1, 4) == list(-1));
+  CHECK(server("XDELEX", "none", "IDS", 1, 4) == list(-1));
+  CHECK(server("XDELEX", "s", "IDS", 2, 4) == error("ERR The `numids`"));
+  CHECK(server("XDELEX", "s", "IDS", 2, 4, "x") == error("ERR Invalid stream ID"));
+  wait_in_sync(redis, server);
+  for (Server* node : {&server, &redis}) {
+    CHECK((*node)("XRANGE", "s", "-", "+") == list(entry("4-0"), entry("5-0")));
+    CHECK((*node)("XPENDING", "s", "g") == list(2, "1-0", "4-0", list(list("c", "2"))));
+    CHECK((*node)("XPENDING", "s", "h") == list(1, "1-0", "1-0", list(list("c", "1"))));
+  }
 }
 
 TEST_CASE("streams: groups survive a snapshot, and a payload that goes through Redis") {

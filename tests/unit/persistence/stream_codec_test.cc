@@ -66,10 +66,23 @@ struct Payload {
       for (const std::string_view name : consumers) {
         out.string(name);
         out.fixed<UnixMs>(2000);
-        if (type == Type::kStream3) out.fixed<UnixMs>(1500);
+        if (type >= Type::kStream3) out.fixed<UnixMs>(1500);
         out.length(owned.size());
         for (const uint64_t ms : owned) out.raw(raw_id(ms));
       }
+      if (type < Type::kRedisStream5) continue;
+      out.length(released.size());
+      for (const uint64_t ms : released) out.raw(raw_id(ms));
+    }
+    if (type >= Type::kRedisStream4) {
+      lengths({100, 100, 1});
+      out.string("producer");
+      out.length(2);
+      for (const uint64_t ms : {5U, 6U}) {
+        out.string("token");
+        lengths({ms, 0});
+      }
+      lengths({2, 0});
     }
     return std::string(buffer.view());
   }
@@ -85,6 +98,7 @@ struct Payload {
   std::vector<uint64_t> pending = {5};
   std::vector<std::string_view> consumers = {"c"};
   std::vector<uint64_t> owned = {5};
+  std::vector<uint64_t> released;
 };
 
 bool is_refused(const Payload& payload, std::string_view reason) {
@@ -110,16 +124,24 @@ TEST_CASE("stream codec: entries and pending entries are both saved in parts") {
   CHECK(save(stream).parts > 5);
 }
 
-TEST_CASE("stream codec: all three types are read") {
-  for (const Type type : {Type::kStream1, Type::kStream2, Type::kStream3}) {
-    const Loaded loaded = load(Payload().bytes(type), type);
+TEST_CASE("stream codec: every type is read") {
+  for (const Type type :
+       {Type::kStream1, Type::kStream2, Type::kStream3, Type::kRedisStream4, Type::kRedisStream5}) {
+    const Loaded loaded = load(Payload().bytes(type), type, 1);
     const auto& stream = loaded.as<Stream>();
     CHECK(state(stream) == "2 5-0 6-0 0-0 2; g 5-0 1 5-0:c@1000x3, c@2000 5-0");
     CHECK((rows(stream) == std::vector<Row>{{{5, 0}, {"f", "a"}}, {{6, 0}, {"g", "b"}}}));
     CHECK(stream.find_group("g")->find_consumer("c")->active_at ==
-          (type == Type::kStream3 ? 1500 : 2000));
+          (type >= Type::kStream3 ? 1500 : 2000));
     CHECK(save(stream).bytes == Payload().bytes());
   }
+}
+
+TEST_CASE("stream codec: an entry that was released stays pending, with a nameless consumer") {
+  const Payload payload{.pending = {5, 6}, .released = {6}};
+  const Loaded loaded = load(payload.bytes(Type::kRedisStream5), Type::kRedisStream5, 1);
+  CHECK(state(loaded.as<Stream>()) ==
+        "2 5-0 6-0 0-0 2; g 5-0 1 5-0:c@1000x3 6-0:@1000x3, @0 6-0, c@2000 5-0");
 }
 
 TEST_CASE("stream codec: in the first type, the nodes overrule the stated length") {

@@ -6,16 +6,21 @@
 #include "persistence/rdb/codecs/codecs.h"
 #include "persistence/rdb/codecs/packed.h"
 
-// A stream's payload. [19] and [21] mark what those types added to type 15.
+// A stream's payload. Numbers in brackets mark what those types added to type 15.
 //
 //   node count | (base id | listpack)... | length | last id
 //   [19] first id | max deleted id | entries added
 //   group count | group...
+//   [26] two limits | producer count | producer... | two counters
 //
 //   group:     name | last delivered id | [19] entries read
 //              pending count | (id | delivery time | delivery count)... | consumer count |
-//              consumer...
+//              consumer... | [27] released count | id...
 //   consumer:  name | seen time | [21] active time | pending count | id...
+//   producer:  name | token count | (token | id)...
+//
+// Producers are what XADD's IDMP finds duplicates by, and are skipped. An entry that XNACK has
+// released is pending with nobody; here it goes to a consumer whose name is empty.
 //
 // Base ids and pending ids are 16 big-endian bytes. The others are two lengths.
 namespace baton::rdb {
@@ -155,11 +160,15 @@ class StreamDecoder final : public Decoder {
       owned(in);
     } else if (*left_.consumers > 0) {
       consumer(in);
+    } else if (!left_.released) {
+      read_count(in, left_.released);
+    } else if (*left_.released > 0) {
+      released(in);
     } else if (!unowned_.empty()) {
       in.damaged("a stream's pending entry belongs to no consumer");
     } else if (*left_.groups > 0) {
       group(in);
-    } else {
+    } else if (type_ < Type::kRedisStream4 || skip_producers(in)) {
       return std::move(stream_);
     }
     return nullptr;
@@ -173,6 +182,9 @@ class StreamDecoder final : public Decoder {
     uint64_t pending = 0;
     std::optional<uint64_t> consumers = 0;
     uint64_t owned = 0;
+    std::optional<uint64_t> released = 0;
+    std::optional<uint64_t> producers;
+    uint64_t tokens = 0;
   };
 
   static StreamId read_id(Reader& in) { return {.ms = in.length(), .seq = in.length()}; }
@@ -232,6 +244,7 @@ class StreamDecoder final : public Decoder {
     --*left_.groups;
     left_.pending = pending;
     left_.consumers.reset();
+    if (type_ >= Type::kRedisStream5) left_.released.reset();
   }
 
   void pending(Reader& in) {
@@ -248,7 +261,7 @@ class StreamDecoder final : public Decoder {
   void consumer(Reader& in) {
     const std::string_view name = in.string();
     const auto seen_at = in.fixed<UnixMs>();
-    const auto active_at = type_ == Type::kStream3 ? in.fixed<UnixMs>() : seen_at;
+    const auto active_at = type_ >= Type::kStream3 ? in.fixed<UnixMs>() : seen_at;
     const uint64_t owned = in.length();
     if (group_->find_consumer(name) != nullptr) {
       in.damaged("a stream's group has two consumers of one name");
@@ -261,14 +274,46 @@ class StreamDecoder final : public Decoder {
   }
 
   void owned(Reader& in) {
+    if (give_next_id(in, *consumer_)) --left_.owned;
+  }
+
+  void released(Reader& in) {
+    if (give_next_id(in, group_->add_consumer("", 0))) --*left_.released;
+  }
+
+  bool give_next_id(Reader& in, Consumer& consumer) {
     const auto entry = unowned_.find(from_raw(in.raw(kRawIdBytes)));
     if (entry == unowned_.end()) {
       in.damaged("a stream's consumer holds an entry that is not pending, or is another's");
     }
-    if (!in.ok()) return;
-    group_->assign(entry->first, *consumer_, entry->second);
+    if (!in.ok()) return false;
+    group_->assign(entry->first, consumer, entry->second);
     unowned_.erase(entry);
-    --left_.owned;
+    return true;
+  }
+
+  // Takes one step, and returns whether it was the last.
+  bool skip_producers(Reader& in) {
+    if (!left_.producers) {
+      in.length();
+      in.length();
+      read_count(in, left_.producers);
+    } else if (left_.tokens > 0) {
+      in.string();
+      read_id(in);
+      if (in.ok()) --left_.tokens;
+    } else if (*left_.producers > 0) {
+      in.string();
+      const uint64_t tokens = in.length();
+      if (!in.ok()) return false;
+      left_.tokens = tokens;
+      --*left_.producers;
+    } else {
+      in.length();
+      in.length();
+      return in.ok();
+    }
+    return false;
   }
 
   Type type_;
@@ -289,9 +334,11 @@ bool write_part(const Value& value, WriteCursor& cursor, Writer& out) {
   return !encoder.done();
 }
 
-std::unique_ptr<Decoder> stream_decoder(Type type, Version /*version*/,
+std::unique_ptr<Decoder> stream_decoder(Type type, Version version,
                                         const StoreSettings& /*settings*/) {
-  if (type != Type::kStream1 && type != Type::kStream2 && type != Type::kStream3) return nullptr;
+  const bool is_shared = type == Type::kStream1 || type == Type::kStream2 || type == Type::kStream3;
+  const bool is_of_redis = type == Type::kRedisStream4 || type == Type::kRedisStream5;
+  if (!is_shared && !(is_of_redis && version.family == Family::kRedis)) return nullptr;
   return std::make_unique<StreamDecoder>(type);
 }
 

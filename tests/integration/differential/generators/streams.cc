@@ -39,6 +39,8 @@ const Generator kStreams("streams", {
     {"XADD @stream (18446744073709551615-18446744073709551615|<odd-id>) f v", kSeldom},
     {"XTRIM @stream (12% <trim>|<trim> <trim>|LIMIT <count>)"},
     {"XDEL @stream <id>..."},
+    {"^XDELEX @stream {[KEEPREF|DELREF|ACKED] (IDS #(<id>))}"},
+    {"^XACKDEL @stream <group> {[KEEPREF|DELREF|ACKED] (IDS #(<id>))}"},
     {"XSETID @stream <id> {[ENTRIESADDED (<0..90>|<integer>)] [MAXDELETEDID <id>]}"},
     {"XLEN @stream"},
     {"XRANGE @stream (2% -|<bound>) (2% +|<bound>) [COUNT <count>]"},

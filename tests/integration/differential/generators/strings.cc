@@ -6,7 +6,7 @@ namespace {
 // clang-format off
 const Generator kStrings("strings", {
     {"SET @string <value>", kOften},
-    {"SET @string <value> {[NX|XX|^IFEQ <member>] [GET] [<deadline>|KEEPTTL]}", kOften},
+    {"SET @string <value> {[NX|XX|^<comparison>] [GET] [<deadline>|KEEPTTL]}", kOften},
     {"SET @string <value> (NX|XX|GET|KEEPTTL|PERSIST|<deadline>)..."},
     {"SET @string <value> ! (EXAT|PXAT) <1..9> [GET] ; EXISTS $1"},
     {"SETEX @string (6% <seconds>|<bad-time>|! 9223372036854776) <value>"},
@@ -15,6 +15,8 @@ const Generator kStrings("strings", {
     {"(MSET|MSETNX) (@string <value>)..."},
     {"^MSETEX #(@string <value>) {[NX|XX] [<deadline>|KEEPTTL]}"},
     {"^DELIFEQ @string <member>"},
+    {"^DELEX @string [3% <comparison>]"},
+    {"^DIGEST @string"},
     {"(3% GET|GETDEL|STRLEN) @string", kOften},
     {"MGET @..."},
     {"GETEX @string [4% <deadline>|PERSIST|! (EXAT|PXAT) <1..9>]"},
@@ -26,6 +28,7 @@ const Generator kStrings("strings", {
     {"SET @string (<extreme>|<wide>) ; (INCR $1|DECR $1|INCRBY $1 <integer>|DECRBY $1 <integer>)"},
     {"INCRBYFLOAT @string <float>"},
 }, {
+    {"comparison", "3% (IFEQ|IFNE) <member>|(IFDEQ|IFDNE) (9% 2d06800538d394c2|<member>)"},
     {"deadline", "2% EX <seconds>|2% PX <millis>|2% EXAT <unix-seconds>|2% PXAT <unix-millis>|"
                  "(EX|PX|EXAT|PXAT) <bad-time>|! (EX|PX|EXAT) 9223372036854775807"},
 });
