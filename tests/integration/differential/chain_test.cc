@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "base/numbers.h"
 #include "integration/differential/data.h"
 #include "integration/differential/drive.h"
 #include "support/test.h"
@@ -32,6 +33,24 @@ bool same_as_far_as_redis_tells(const Response& replica, const Response& primary
   return what_redis_replicates(replica) == what_redis_replicates(primary);
 }
 
+// Later releases write scores with fewer digits, tell more about a stream, and have their own
+// ways to estimate how far a group has read.
+Data in_the_terms_of_all_releases(Data data) {
+  for (auto& [place, record] : data) {
+    Response& value = record.items[2];
+    for (size_t i = 1; record[0] == "zset" && i < value.size(); i += 2) {
+      value.items[i].text = NumberText(parse_double(value[i].text).value() + 0.0).view();
+    }
+    if (record[0] != "stream") continue;
+    for (const char* field :
+         {"idmp-duration", "idmp-maxsize", "pids-tracked", "iids-tracked", "iids-added",
+          "iids-duplicates", "nacked-count", "lag", "entries-read"}) {
+      value = without_field(std::move(value), field);
+    }
+  }
+  return data;
+}
+
 // Each server replicates from its neighbour on the primary's side.
 class Chain {
  public:
@@ -40,7 +59,11 @@ class Chain {
     for (const Program program : programs) {
       // Redis times blocked clients out only this often.
       servers_.emplace_back(program, program == kRedis ? Words{"hz 500"} : Words());
+      has_other_release_ |=
+          program == kRedis && !servers_.back().info("redis_version").starts_with("7.0.");
     }
+    // Valkey 9.1 takes no hexadecimal score.
+    if (has_other_release_) workload_.avoid("0x");
   }
 
   // The first server gets data while it is alone, and the others get it in a snapshot.
@@ -48,7 +71,7 @@ class Chain {
     for (Server& server : servers_) server.must("REPLICAOF", "NO", "ONE");
     primary_ = 0;
     start_round();
-    drive(servers_[0], workload_, kCommandsBetweenChecks * kChecksInRound, history_);
+    send(kCommandsBetweenChecks * kChecksInRound);
     for (size_t i = 1; i < servers_.size(); ++i) {
       const int64_t before = servers_[i - 1].info_number("sync_full");
       replicate(servers_[i], servers_[i - 1]);
@@ -61,7 +84,7 @@ class Chain {
     const int64_t before = full_syncs();
     for (size_t check = 0; check * kCommandsBetweenChecks < commands; ++check) {
       if (check % kChecksInRound == 0) start_round();
-      drive(servers_[primary_], workload_, kCommandsBetweenChecks, history_);
+      send(kCommandsBetweenChecks);
       require_same_data("the stream", from_redis() ? same_as_far_as_redis_tells : exact);
     }
     CHECK(full_syncs() == before);
@@ -82,6 +105,14 @@ class Chain {
     workload_.start(++seed_);
     for (const Words& setting : workload_.settings()) {
       for (Server& server : servers_) server.call(setting);
+    }
+  }
+
+  // Valkey 9.1 can stop answering in the middle of a long pipeline of these commands.
+  void send(size_t commands) {
+    const size_t at_once = has_other_release_ ? 5 : commands;
+    for (size_t sent = 0; sent < commands; sent += at_once) {
+      drive(servers_[primary_], workload_, at_once, history_);
     }
   }
 
@@ -109,13 +140,17 @@ class Chain {
 
   void require_link(std::string_view step, size_t replica, size_t source, Comparison with_primary) {
     wait_in_sync(servers_[replica], servers_[source]);
-    for (const auto& [key, text] :
-         differences(read_data(servers_[replica]), read_data(servers_[source]),
-                     source == primary_ ? with_primary : exact)) {
+    for (const auto& [key, text] : differences(data_of(replica), data_of(source),
+                                               source == primary_ ? with_primary : exact)) {
       FAIL(fmt::format(
           "with server {} as primary, {} from server {} to {} went wrong: {}\nafter\n{}", primary_,
           step, source, replica, text, history_.about({key})));
     }
+  }
+
+  Data data_of(size_t index) {
+    Data data = read_data(servers_[index]);
+    return has_other_release_ ? in_the_terms_of_all_releases(std::move(data)) : data;
   }
 
   int64_t full_syncs() {
@@ -127,6 +162,8 @@ class Chain {
   std::vector<Program> programs_;
   std::deque<Server> servers_;
   size_t primary_ = 0;
+  // Than Debian's: see scripts/test-peers.
+  bool has_other_release_ = false;
   Workload workload_;
   History history_;
   uint64_t seed_ = seed_from_environment() * 1'000'000;
@@ -144,6 +181,11 @@ void exercise(Chain chain, std::initializer_list<size_t> handoffs) {
 
 TEST_CASE("chain: Redis, Baton and Redis hold the same data, whichever is the primary") {
   exercise(Chain({kRedis, kBaton, kRedis}, false), {1, 2, 1, 0});
+}
+
+// Only scripts/test-peers has a server for it.
+TEST_CASE("chain: so they do under newer commands, with a later release" * doctest::skip()) {
+  exercise(Chain({kRedis, kBaton, kRedis}, true), {1, 2, 1, 0});
 }
 
 TEST_CASE("chain: two Batons hold the same data, under commands that Redis 7.0 lacks too") {

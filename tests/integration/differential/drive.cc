@@ -1,21 +1,30 @@
 #include "integration/differential/drive.h"
 
+#include <fmt/core.h>
+
 #include "support/client.h"
+#include "support/failure.h"
 
 namespace baton::test {
 
 void drive(const Address& server, Workload& workload, size_t count, History& history) {
   Client client(server);
   workload.add_payload(client("DUMP", workload.any_key()).text);
-  size_t sent = 0;
-  while (sent < count) {
+  std::vector<Words> sent;
+  while (sent.size() < count) {
     for (const Order& order : workload.next()) {
       client.queue(order.command);
       history.add(order.command);
-      ++sent;
+      sent.push_back(order.command);
     }
   }
-  for (; sent > 0; --sent) client.receive();
+  for (const Words& command : sent) {
+    try {
+      client.receive();
+    } catch (const Failure& failure) {
+      throw Failure(fmt::format("{}, at or after {}", failure.what(), show(command)));
+    }
+  }
 }
 
 }  // namespace baton::test

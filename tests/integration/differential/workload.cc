@@ -188,6 +188,10 @@ bool Workload::draw(const Source& source, Step& step) {
     source.commands[i].draw(draft, drawn.emplace_back().command);
   }
   if (draft.newer && !options_.newer) return false;
+  const auto is_avoided = [&](const Order& order) {
+    return contains(to_resp(order.command), avoided_);
+  };
+  if (!avoided_.empty() && std::ranges::any_of(drawn, is_avoided)) return false;
 
   if (undone && options_.undo && first.size() > 1) {
     const std::string& key = mangled || draft.keys.empty() ? first[1] : draft.keys[0];

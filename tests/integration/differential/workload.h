@@ -40,6 +40,8 @@ class Workload {
   std::vector<Words> settings();
   Step next();
   // Gives RESTORE something to restore.
+  // From now on, no command has this text in one of its words.
+  void avoid(std::string text) { avoided_ = std::move(text); }
   void add_payload(std::string payload) { stock_.payloads.push_back(std::move(payload)); }
   std::string any_key() { return draw_key(dice_, stock_); }
 
@@ -64,6 +66,7 @@ class Workload {
   WorkloadOptions options_;
   Dice dice_{0};
   Stock stock_;
+  std::string avoided_;
   std::vector<Source> sources_;
   // For each source, the sum of the weights up to and with it.
   std::vector<size_t> weight_sums_;
