@@ -22,6 +22,12 @@ bool asks_to_skip(const Command* command, Request request) {
   return command != nullptr && command->name == "client|reply" && same_word(request.back(), "SKIP");
 }
 
+// Where the keys that start at word 1 end. Those of other commands are not prefetched.
+size_t end_of_keys(const Command* command, Request request) {
+  if (command == nullptr || command->keys[0].start != 1 || command->keys[0].counted) return 0;
+  return command->keys[0].last == 0 ? std::min<size_t>(2, request.size()) : request.size();
+}
+
 }  // namespace
 
 Dispatcher::Dispatcher(const Parts& parts) : parts_(parts) {
@@ -61,21 +67,21 @@ bool Dispatcher::serve_batch(Client& client, RequestBatch& batch) {
 }
 
 Dispatcher::Commands Dispatcher::prepare(const Client& client, const RequestBatch& batch) const {
+  Commands commands;
+  for (size_t i = 0; i < batch.size(); ++i) {
+    commands[i] = batch[i].empty() ? nullptr : parts_.table.find(batch[i]);
+  }
+  // A lone key has no other with which its cache misses could overlap.
+  if (batch.size() == 0 || (batch.size() == 1 && end_of_keys(commands[0], batch[0]) <= 2)) {
+    return commands;
+  }
   constexpr CommandFlags kCollections =
       category::kList | category::kSet | category::kHash | category::kSortedSet | category::kStream;
   Prefetch prefetch(parts_.keyspace.database(client.db).contents());
-  Commands commands;
   for (size_t i = 0; i < batch.size(); ++i) {
-    const Request request = batch[i];
-    commands[i] = request.empty() ? nullptr : parts_.table.find(request);
-    if (commands[i] == nullptr || commands[i]->keys[0].start != 1 || commands[i]->keys[0].counted) {
-      continue;
-    }
-    const KeySpec& spec = commands[i]->keys[0];
-    const size_t end = spec.last == 0 ? std::min<size_t>(2, request.size()) : request.size();
-    if (batch.size() == 1 && end <= 2) break;
-    for (size_t word = 1; word < end; word += size_t(spec.step)) {
-      prefetch.add(request[word], commands[i]->has(kCollections));
+    const size_t end = end_of_keys(commands[i], batch[i]);
+    for (size_t word = 1; word < end; word += size_t(commands[i]->keys[0].step)) {
+      prefetch.add(batch[i][word], commands[i]->has(kCollections));
     }
   }
   prefetch.finish();

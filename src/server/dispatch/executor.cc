@@ -4,6 +4,9 @@ namespace baton {
 
 void Executor::read_clocks() {
   nanos_ = monotonic_nanos();
+  // The two clocks keep step unless the time is set, and reading one costs 1% of a lone GET.
+  if (now() - clocks_compared_at_ < kMillisecond) return;
+  clocks_compared_at_ = now();
   unix_minus_monotonic_ = unix_micros() - now();
 }
 

@@ -74,6 +74,7 @@ class Executor : Pinned {
   int64_t slow_nanos_ = INT64_MAX;
   int64_t nanos_ = 0;
   int64_t unix_minus_monotonic_ = 0;
+  Micros clocks_compared_at_ = -kMillisecond;
   // While it is set, other clients can run commands only when a busy script polls for events.
   const Client* caller_ = nullptr;
   int depth_ = 0;
