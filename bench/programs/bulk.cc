@@ -6,6 +6,7 @@
 #include <array>
 #include <vector>
 
+#include "base/clock.h"
 #include "common/load.h"
 #include "common/measure.h"
 #include "common/program.h"
@@ -41,6 +42,12 @@ double stall_while_growing(Server& server) {
   });
 }
 
+// The control: what the machine alone adds.
+double stall_while_idle(Server& server) {
+  const Micros stop_at = monotonic_now() + (2 * kSecond);
+  return longest_exchange([&] { return server("PING") == "PONG" && monotonic_now() < stop_at; });
+}
+
 double stall_while_saving(Server& server) {
   bool started = false;
   return longest_exchange([&] {
@@ -65,13 +72,14 @@ double time_to_sync(Server& primary, Program program) {
   });
 }
 
-enum Figure : uint8_t { kGrowing, kSaving, kExpiring, kSync, kLoad, kFigures };
+enum Figure : uint8_t { kIdle, kGrowing, kSaving, kExpiring, kSync, kLoad, kFigures };
 using Samples = std::array<std::vector<double>, kFigures>;
 
 void run_round(Program program, Samples& samples) {
   samples[kExpiring].push_back(stall_while_expiring(program));
   Server server(program);
   samples[kGrowing].push_back(stall_while_growing(server));
+  samples[kIdle].push_back(stall_while_idle(server));
   samples[kSaving].push_back(stall_while_saving(server));
   samples[kSync].push_back(time_to_sync(server, program));
   server.kill();
@@ -90,6 +98,7 @@ void compare(int64_t rounds) {
   const auto row = [&](std::string_view name, Figure figure) {
     table.compare(name, median(baton[figure]), median(redis[figure]));
   };
+  row("longest stall, idle for two seconds, ms", kIdle);
   row("longest stall, growing to 5 million keys, ms", kGrowing);
   row("longest stall, saving them, ms", kSaving);
   row("longest stall, expiring 1 million, ms", kExpiring);
@@ -102,7 +111,7 @@ void compare(int64_t rounds) {
 
 int main(int argc, char** argv) {
   using namespace baton;
-  int64_t rounds = 3;
+  int64_t rounds = 5;
   return bench::run_program(argc, argv, "bench/bulk [options]",
                             {{"rounds", &rounds, "rounds on each server"}},
                             [&](const test::Words& /*arguments*/) { bench::compare(rounds); });

@@ -21,87 +21,140 @@ using test::Program;
 using test::Server;
 using Costs = std::vector<double>;
 
-constexpr int kRounds = 3;
+constexpr int kRounds = 5;
 
-// The median of the server's CPU time for `work`, in ns for each of `units`.
+// The server's CPU time for `work`, in ns for each of `units`.
 double cpu_each(const Server& server, int64_t units, FunctionRef<void()> work) {
-  std::vector<double> samples;
-  for (int round = 0; round < kRounds; ++round) {
-    const double before = cpu_seconds(server.pid());
-    work();
-    samples.push_back((cpu_seconds(server.pid()) - before) * 1e9 / static_cast<double>(units));
-  }
-  return median(samples);
+  const double before = cpu_seconds(server.pid());
+  work();
+  return (cpu_seconds(server.pid()) - before) * 1e9 / static_cast<double>(units);
 }
 
 double resident_each(const Server& server, int64_t before, int64_t units) {
   return static_cast<double>(resident_bytes(server.pid()) - before) / static_cast<double>(units);
 }
 
-Costs costs_of_keys(Program program, int64_t keys) {
-  Server server(program);
-  const int64_t before = resident_bytes(server.pid());
-  fill(server, kSetString, keys);
-  const Load load{.range = keys, .requests = 1'000'000};
-  return {resident_each(server, before, keys),
-          cpu_each(server, load.requests, [&] { load.run(server); }),
-          cpu_each(server, keys, [&] { server.must("SAVE"); })};
-}
+// Each of these three is a server with a job of some size. round() gives its costs once more.
 
-Costs costs_of_connections(Program program, int64_t connections) {
-  constexpr int64_t kRequests = 50'000;
-  Server server(program, {fmt::format("maxclients {}", connections + 1)});
-  server.must("PING");
-  const int64_t before = resident_bytes(server.pid());
-  std::deque<test::Client> clients;
-  for (int64_t i = 0; i < connections; ++i) clients.emplace_back(server).must("PING");
-  const double cpu = cpu_each(server, kRequests, [&] {
-    for (int64_t sent = 0; sent < kRequests; sent += connections) {
-      for (test::Client& client : clients) client.send("INCR", "counter");
-      for (test::Client& client : clients) client.receive();
+class Keys {
+ public:
+  Keys(Program program, int64_t count)
+      : server_(program), empty_size_(resident_bytes(server_.pid())), count_(count) {
+    fill(server_, kSetString, count);
+  }
+
+  Costs round() {
+    const Load load{.range = count_, .requests = 1'000'000};
+    return {resident_each(server_, empty_size_, count_),
+            cpu_each(server_, load.requests, [&] { load.run(server_); }),
+            cpu_each(server_, count_, [&] { server_.must("SAVE"); })};
+  }
+
+ private:
+  Server server_;
+  int64_t empty_size_;
+  int64_t count_;
+};
+
+class Connections {
+ public:
+  Connections(Program program, int64_t count)
+      : server_(program, {fmt::format("maxclients {}", count + 1)}) {
+    const int64_t before = resident_bytes(server_.pid());
+    for (int64_t i = 0; i < count; ++i) clients_.emplace_back(server_).must("PING");
+    // The wait lets a server shrink the buffers of idle clients.
+    server_.let_run(6);
+    server_.must("MEMORY", "PURGE");
+    idle_size_ = resident_each(server_, before, count);
+  }
+
+  Costs round() {
+    constexpr int64_t kRequests = 50'000;
+    const double cpu = cpu_each(server_, kRequests, [&] {
+      for (int64_t sent = 0; sent < kRequests; sent += std::ssize(clients_)) {
+        for (test::Client& client : clients_) client.send("INCR", "counter");
+        for (test::Client& client : clients_) client.receive();
+      }
+    });
+    return {idle_size_, cpu};
+  }
+
+ private:
+  Server server_;
+  std::deque<test::Client> clients_;
+  double idle_size_ = 0;
+};
+
+class Replicas {
+ public:
+  Replicas(Program program, int64_t count) : server_(program) {
+    fill(server_, load_.command, load_.range);
+    for (int64_t i = 0; i < count; ++i) replicate(replicas_.emplace_back(program), server_);
+  }
+
+  Costs round() {
+    const double cpu = cpu_each(server_, load_.requests * std::ssize(replicas_), [&] {
+      load_.run(server_);
+      for (Server& replica : replicas_) wait_in_sync(replica, server_);
+    });
+    return {resident_each(server_, 0, std::ssize(replicas_)) / kMiB, cpu};
+  }
+
+ private:
+  Load load_{.range = 100'000, .requests = 300'000};
+  Server server_;
+  std::deque<Server> replicas_;
+};
+
+// One cost in each round, at both sizes.
+struct Samples {
+  std::vector<double> small;
+  std::vector<double> large;
+};
+
+template <class Job>
+std::vector<Samples> alternate(Program program, int64_t size, size_t costs) {
+  Job small(program, size);
+  Job large(program, 10 * size);
+  std::vector<Samples> samples(costs);
+  for (int round = 0; round < kRounds; ++round) {
+    const Costs of_small = small.round();
+    const Costs of_large = large.round();
+    for (size_t i = 0; i < costs; ++i) {
+      samples[i].small.push_back(of_small[i]);
+      samples[i].large.push_back(of_large[i]);
     }
-  });
-  // The wait lets a server shrink the buffers of idle clients.
-  server.let_run(3);
-  server.must("MEMORY", "PURGE");
-  return {resident_each(server, before, connections), cpu};
+  }
+  return samples;
 }
 
-Costs costs_of_replicas(Program program, int64_t count) {
-  const Load load{.range = 100'000, .requests = 500'000};
-  Server server(program);
-  fill(server, load.command, load.range);
-  std::deque<Server> replicas;
-  for (int64_t i = 0; i < count; ++i) replicate(replicas.emplace_back(program), server);
-  const double cpu = cpu_each(server, load.requests * count, [&] {
-    load.run(server);
-    for (Server& replica : replicas) wait_in_sync(replica, server);
-  });
-  return {resident_each(server, 0, count) / kMiB, cpu};
+template <class Job>
+void add_rows(const Table& table, int64_t size, const std::vector<std::string_view>& names) {
+  const auto baton = alternate<Job>(test::kBaton, size, names.size());
+  const auto redis = alternate<Job>(test::kRedis, size, names.size());
+  for (size_t i = 0; i < names.size(); ++i) {
+    const auto growth = [](const Samples& each) { return median(each.large) / median(each.small); };
+    table.row(names[i], {median(baton[i].small), median(baton[i].large), growth(baton[i]),
+                         median(redis[i].small), median(redis[i].large), growth(redis[i])});
+  }
 }
 
 void compare() {
   test::raise_descriptor_limit();
-  const Table table("Costs for one unit of the job, at one size and at ten times that:",
-                    {"cost", "Baton", "at 10×", "growth", "Redis", "at 10×", "growth"});
-  const auto rows = [&](Costs (*measure)(Program, int64_t), int64_t size,
-                        const std::vector<std::string_view>& names) {
-    const Costs baton = measure(test::kBaton, size);
-    const Costs redis = measure(test::kRedis, size);
-    const Costs larger_baton = measure(test::kBaton, 10 * size);
-    const Costs larger_redis = measure(test::kRedis, 10 * size);
-    for (size_t i = 0; i < names.size(); ++i) {
-      table.row(names[i], {baton[i], larger_baton[i], larger_baton[i] / baton[i], redis[i],
-                           larger_redis[i], larger_redis[i] / redis[i]});
-    }
-  };
-  rows(costs_of_keys, 1'000'000,
-       {"a million keys: resident bytes each", "a million keys: CPU ns for a pipelined SET",
-        "a million keys: CPU ns to save each"});
-  rows(costs_of_connections, 1000,
-       {"1,000 connections: resident bytes each, idle", "1,000 connections: CPU ns for a command"});
-  rows(costs_of_replicas, 1,
-       {"1 replica: primary's resident MB for each", "1 replica: primary's CPU ns a SET for each"});
+  const Table table(
+      fmt::format("Costs for one unit of the job, and at ten times the size, medians of {} rounds:",
+                  kRounds),
+      {"cost", "Baton", "at 10×", "growth", "Redis", "at 10×", "growth"});
+  add_rows<Keys>(
+      table, 1'000'000,
+      {"a million keys: resident bytes each", "a million keys: CPU ns for a pipelined SET",
+       "a million keys: CPU ns to save each"});
+  add_rows<Connections>(
+      table, 1000,
+      {"1,000 connections: resident bytes each, idle", "1,000 connections: CPU ns for a command"});
+  add_rows<Replicas>(
+      table, 1,
+      {"1 replica: primary's resident MB for each", "1 replica: primary's CPU ns a SET for each"});
 }
 
 }  // namespace
