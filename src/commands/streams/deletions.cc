@@ -60,7 +60,9 @@ class Deletion {
           args.fail("ERR The `numids` parameter must match the number of arguments");
         }
         ids_ = args.next(count);
-      } else if (references || !(references = take_references(args))) {
+      } else if (const auto taken = take_references(args); taken && !references) {
+        references = taken;
+      } else {
         args.fail(errors::kSyntax);
       }
     }
