@@ -102,17 +102,23 @@ class Inspection {
     for (const ReplyValue& user : list_from(source_, {"ACL", "USERS"})) {
       if (!users.contains(user.text)) warn("{} has no user {}", target_.name(), quote(user.text));
     }
-    for (const char* name : {"appendonly", "maxmemory-policy", "notify-keyspace-events"}) {
-      const auto before = source_.setting(name);
-      const auto after = target_.setting(name);
-      if (!before || !after || std::ranges::is_permutation(*before, *after)) continue;
-      warn("{} is {} on {}, and {} on {}", name, quote(*before), source_.name(), quote(*after),
-           target_.name());
+    for (const char* name : {"appendonly", "maxmemory", "maxmemory-policy"}) {
+      compare_setting(name, std::ranges::equal);
     }
+    // Servers list these flags in different orders.
+    compare_setting("notify-keyspace-events", std::ranges::is_permutation);
     check_commands();
   }
 
  private:
+  void compare_setting(const char* name, const auto& same) {
+    const auto before = source_.setting(name);
+    const auto after = target_.setting(name);
+    if (!before || !after || same(*before, *after)) return;
+    warn("{} is {} on {}, and {} on {}", name, quote(*before), source_.name(), quote(*after),
+         target_.name());
+  }
+
   void check_commands() {
     constexpr std::string_view kPrefix = "cmdstat_";
     const Facts used = source_.info("commandstats").value_or(Facts());

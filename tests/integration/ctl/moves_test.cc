@@ -78,6 +78,14 @@ TEST_CASE("a dry run reports every obstacle, and changes nothing") {
   CHECK_SAYS(migrate(baton, baton), 1, "--from names the server that -h and -p name");
 }
 
+TEST_CASE("migrate warns of a memory limit that would change") {
+  Server redis(kRedis, {"maxmemory 120000000"});
+  Server baton({"maxmemory 210000000"});
+  CHECK_SAYS(migrate(redis, baton, "--dry-run"), 0, "maxmemory is \"120000000\" on");
+  baton.must("CONFIG", "SET", "maxmemory", 120'000'000);
+  CHECK(!contains(migrate(redis, baton, "--dry-run").output, "maxmemory"));
+}
+
 TEST_CASE("migrate never overwrites data") {
   Server redis(kRedis);
   Server baton;
