@@ -30,6 +30,7 @@ struct ReplyToken {
     kMap = '%',
   };
 
+  bool is_error() const { return type == Type::kError; }
   // How many further replies belong to it: twice `number` for a map.
   uint64_t children() const;
 

@@ -1,5 +1,7 @@
 #include "replication/wire.h"
 
+#include <algorithm>
+
 #include "base/numbers.h"
 #include "base/text.h"
 
@@ -25,20 +27,18 @@ void write_frames(Buffer& out, Frame kind, std::string_view bytes) {
 }
 
 Result<std::optional<Answer>> peek_answer(std::string_view input) {
-  const size_t start = input.find_first_not_of('\n');
-  const size_t end = input.find("\r\n", start);
-  if (end == std::string_view::npos) {
-    if (input.size() > kLongestAnswer) return fail("its reply has no end");
-    return std::nullopt;
+  using enum ReplyToken::Type;
+  const size_t start = std::min(input.find_first_not_of('\n'), input.size());
+  auto read = read_token(input.substr(start));
+  if (!read) return read;
+  std::optional<Answer>& answer = *read;
+  if (!answer && input.size() > kLongestAnswer) return fail("its reply has no end");
+  if (!answer) return read;
+  if (answer->type != kStatus && answer->type != kError && answer->type != kBulk) {
+    return fail("it replied {}", quote(trim(input.substr(start, answer->wire_size)).substr(0, 64)));
   }
-  const std::string_view line = input.substr(start, end - start);
-  if (line.starts_with('+') || line.starts_with('-')) {
-    return Answer{.type = line[0], .text = line.substr(1), .wire_size = end + 2};
-  }
-  const auto size = line.starts_with('$') ? parse_uint(line.substr(1)) : std::nullopt;
-  if (!size || *size > kLongestAnswer) return fail("it replied {}", quote(line.substr(0, 64)));
-  if (input.size() < end + 2 + *size + 2) return std::nullopt;
-  return Answer{.type = '$', .text = input.substr(end + 2, *size), .wire_size = end + *size + 4};
+  answer->wire_size += start;
+  return read;
 }
 
 std::string_view info_field(std::string_view info, std::string_view name) {
@@ -51,7 +51,7 @@ std::string_view info_field(std::string_view info, std::string_view name) {
 }
 
 std::optional<SyncAnswer> parse_sync_answer(const Answer& answer) {
-  if (answer.type != '+') return std::nullopt;
+  if (answer.type != ReplyToken::Type::kStatus) return std::nullopt;
   const auto words = split(answer.text, ' ');
   if (words[0] == "CONTINUE") {
     if (words.size() == 1) return SyncAnswer{};

@@ -7,6 +7,7 @@
 
 #include "base/buffer.h"
 #include "base/result.h"
+#include "protocol/reply_reader.h"
 #include "replication/backlog.h"
 
 // What the two ends of a replication link say to each other.
@@ -31,15 +32,8 @@ inline constexpr size_t kLargestFrame = kMiB;
 void write_frames(Buffer& out, Frame kind, std::string_view bytes);
 
 // One reply to a request of the handshake: a line, or a bulk string.
-struct Answer {
-  bool is_error() const { return type == '-'; }
-
-  char type;
-  std::string_view text;
-  // With the keep-alive newlines before it.
-  size_t wire_size;
-};
-// Nothing if more input is needed.
+using Answer = ReplyToken;
+// Nothing if more input is needed. The answer's size includes the keep-alive newlines before it.
 Result<std::optional<Answer>> peek_answer(std::string_view input);
 // The value of a field in the text of an INFO reply.
 std::string_view info_field(std::string_view info, std::string_view name);
