@@ -3,11 +3,7 @@
 namespace baton {
 
 Pauses::Pauses(io::Loop& loop, Clients& clients)
-    : clients_(clients), timer_(loop, [this] { set(Owner::kClientPause, Scope::kNothing); }) {
-  clients.on_close([this](Client& client) {
-    if (!held_.empty()) std::erase(held_, client.id);
-  });
-}
+    : clients_(clients), timer_(loop, [this] { set(Owner::kClientPause, Scope::kNothing); }) {}
 
 void Pauses::set(Owner owner, Scope scope) {
   const Scope before = std::exchange(scopes_[static_cast<size_t>(owner)], scope);
@@ -28,12 +24,15 @@ void Pauses::pause_for(Scope scope, Micros duration) {
 void Pauses::hold(Client& client) {
   client.state = Client::State::kHeld;
   held_.push_back(client.id);
+  if (held_.size() <= 2 * held_at_last_sweep_) return;
+  std::erase_if(held_, [this](uint64_t id) { return clients_.find(id) == nullptr; });
+  held_at_last_sweep_ = held_.size();
 }
 
 void Pauses::wake_held() {
   for (const uint64_t id : std::exchange(held_, {})) {
-    Client& client = *clients_.find(id);
-    if (client.state == Client::State::kHeld) client.resume();
+    Client* client = clients_.find(id);
+    if (client != nullptr && client->state == Client::State::kHeld) client->resume();
   }
 }
 

@@ -41,8 +41,9 @@ class Pauses : Pinned {
   Scope widest_ = Scope::kNothing;
   io::Timer timer_;
   Micros client_pause_end_ = 0;
-  // By id, in the order they came.
+  // By id, in the order they came. Those that have closed are swept out each time it doubles.
   std::vector<uint64_t> held_;
+  size_t held_at_last_sweep_ = 0;
   std::vector<std::function<void()>> listeners_;
 };
 

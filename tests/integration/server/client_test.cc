@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "support/test.h"
 
 namespace baton::test {
@@ -100,6 +102,26 @@ TEST_CASE("CLIENT: PAUSE WRITE holds writes until UNPAUSE") {
   CHECK(server("CLIENT", "PAUSE", -1) == error("ERR timeout is negative"));
   CHECK(server("CLIENT", "PAUSE", "x") == error("ERR timeout is not an integer or out of range"));
   CHECK(server("CLIENT", "PAUSE", 1, "x") == error("ERR CLIENT PAUSE mode must be WRITE or ALL"));
+}
+
+TEST_CASE("CLIENT: held writes run in the order they came, without those whose clients left") {
+  Server server;
+  server.must("CLIENT", "PAUSE", 1'000'000, "WRITE");
+  std::deque<Client> stayers;
+  for (int64_t round = 0; round < 20; ++round) {
+    {
+      Client leaver(server);
+      leaver.send("INCR", "n");
+      EVENTUALLY(server.info_number("blocked_clients") == round + 1);
+      stayers.emplace_back(server).send("INCR", "n");
+      EVENTUALLY(server.info_number("blocked_clients") == round + 2);
+    }
+    EVENTUALLY(server.info_number("blocked_clients") == round + 1);
+  }
+  server.must("CLIENT", "UNPAUSE");
+  int64_t count = 0;
+  for (Client& stayer : stayers) CHECK(stayer.receive() == ++count);
+  CHECK(server("GET", "n") == "20");
 }
 
 TEST_CASE("CLIENT: PAUSE ALL holds reads too, and ends by itself") {
