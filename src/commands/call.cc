@@ -9,6 +9,12 @@ void Effects::replace_with(Request effect) {
   log_.add(db_, effect);
 }
 
+void Effects::replace_with_joined(std::initializer_list<std::string_view> head, Request tail) {
+  std::vector<std::string_view> words(head);
+  words.insert(words.end(), tail.begin(), tail.end());
+  replace_with(words);
+}
+
 bool Call::too_long(size_t string_size) {
   const bool replaying = keyspace.expiry_mode() == ExpiryMode::kIgnore;
   if (string_size <= (replaying ? UINT32_MAX : settings().proto_max_bulk_len)) return false;

@@ -29,6 +29,7 @@ class Effects {
   void replace_with(std::string_view name, const Words&... words) {
     replace_with(Request(std::array<std::string_view, 1 + sizeof...(Words)>{name, word(words)...}));
   }
+  void replace_with_joined(std::initializer_list<std::string_view> head, Request tail);
   void replace_with_nothing() { replaced_ = true; }
   bool replaced() const { return replaced_; }
 

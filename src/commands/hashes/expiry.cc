@@ -208,7 +208,7 @@ void hsetex(Call& call) {
     }
     return;
   }
-  log_joined(call, {"HSET", key}, pairs);
+  call.log.replace_with_joined({"HSET", key}, pairs);
   if (option.has_word) return put_keeping_deadlines(call, hash, pairs);
   put_with_deadline(call, hash, pairs, names, deadline);
 }

@@ -35,15 +35,9 @@ UnixMs resolve_field_deadline(Call& call, const DeadlineOption& option) {
   return deadline.value_or(kNever);
 }
 
-void log_joined(Call& call, std::initializer_list<std::string_view> head, Request tail) {
-  std::vector<std::string_view> words(head);
-  words.insert(words.end(), tail.begin(), tail.end());
-  call.log.replace_with(words);
-}
-
 void log_deadline(Call& call, std::string_view key, UnixMs deadline, Request names) {
-  log_joined(call, {"HPEXPIREAT", key, NumberText(deadline), "FIELDS", NumberText(names.size())},
-             names);
+  call.log.replace_with_joined(
+      {"HPEXPIREAT", key, NumberText(deadline), "FIELDS", NumberText(names.size())}, names);
 }
 
 FieldChange::~FieldChange() {
@@ -51,10 +45,10 @@ FieldChange::~FieldChange() {
   const std::string_view key = call_.args[1];
   if (removes_) {
     hash_.notify(hash_event("hdel"));
-    log_joined(call_, {"HDEL", key}, names_);
+    call_.log.replace_with_joined({"HDEL", key}, names_);
   } else if (deadline_ == kNever) {
     hash_.notify(hash_event("hpersist"));
-    log_joined(call_, {"HPERSIST", key, "FIELDS", NumberText(names_.size())}, names_);
+    call_.log.replace_with_joined({"HPERSIST", key, "FIELDS", NumberText(names_.size())}, names_);
   } else {
     hash_.notify(hash_event("hexpire"));
     log_deadline(call_, key, deadline_, names_);

@@ -46,7 +46,4 @@ class FieldChange : Pinned {
   std::vector<std::string_view> names_;
 };
 
-// Logs `head` followed by `tail`.
-void log_joined(Call& call, std::initializer_list<std::string_view> head, Request tail);
-
 }  // namespace baton::hashes

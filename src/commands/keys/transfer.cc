@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <map>
 
 #include "commands/call.h"
 #include "commands/deadline.h"
@@ -47,15 +48,31 @@ struct RestoreOptions {
   std::optional<uint32_t> usage;
 };
 
-// Written afresh, because a replica may not read the version that the client sent.
-void log_restored(Call& call, const Entry& entry) {
-  call.log.replace_with("RESTORE", entry.key(), entry.deadline() == kNever ? 0 : entry.deadline(),
-                        rdb::dump_for_any_server(entry), "REPLACE", "ABSTTL");
-  if (!entry.has_expiring_fields()) return;
+std::map<UnixMs, std::vector<std::string>> fields_by_deadline(const Entry& entry) {
+  std::map<UnixMs, std::vector<std::string>> fields;
+  if (!entry.has_expiring_fields()) return fields;
   Found<Hash>(&entry)->for_each([&](const Field& field) {
-    if (field.deadline == kNever) return;
-    hashes::log_deadline(call, entry.key(), field.deadline, {&field.name, 1});
+    if (field.deadline != kNever) fields[field.deadline].emplace_back(field.name);
   });
+  return fields;
+}
+
+// Written afresh, because a replica may not read the version that the client sent. The deadlines of
+// fields follow as commands, which every server with the feature takes. Each command repeats the
+// key, so past a bound they stay in the payload, in Redis's format.
+void log_restored(Call& call, const Entry& entry) {
+  constexpr size_t kCommandBytes = 64;
+  constexpr size_t kMostRepeated = 32 * kMiB;
+  const auto timed = fields_by_deadline(entry);
+  const bool apart = timed.size() * (entry.key().size() + kCommandBytes) <= kMostRepeated;
+  call.log.replace_with("RESTORE", entry.key(), entry.deadline() == kNever ? 0 : entry.deadline(),
+                        apart ? rdb::dump_for_any_server(entry) : rdb::dump(entry, true), "REPLACE",
+                        "ABSTTL");
+  if (!apart) return;
+  for (const auto& [deadline, names] : timed) {
+    hashes::log_deadline(call, entry.key(), deadline,
+                         std::vector<std::string_view>(names.begin(), names.end()));
+  }
 }
 
 void restore(Call& call) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <map>
 
 #include "commands/streams/common.h"
 
@@ -43,10 +44,9 @@ class Deletion {
     if (exists && bad_ids(call_, ids_)) return;
     call_.reply.array(ids_.size());
     for (const std::string_view text : ids_) {
-      call_.reply.integer(int{exists ? settle(to_id(call_.args, text), group) : kUnknown});
+      call_.reply.integer(int{exists ? settle(text, group) : kUnknown});
     }
-    if (erased_) return edit_.notify(event("xdel"));
-    if (acknowledged_) edit_.bookkeeping_only();
+    conclude();
   }
 
  private:
@@ -70,27 +70,35 @@ class Deletion {
     references_ = references.value_or(References::kKeep);
   }
 
-  Outcome settle(StreamId id, std::optional<std::string_view> group) {
-    if (group && !acknowledge(*group, id)) return kUnknown;
+  Outcome settle(std::string_view text, std::optional<std::string_view> group) {
+    const StreamId id = to_id(call_.args, text);
+    const auto acknowledge = [&](std::string_view name) {
+      if (!edit_->find_group(name)->pending().contains(id)) return false;
+      edit_.mutate().group(name).acknowledge(id);
+      acknowledged_[std::string(name)].push_back(text);
+      return true;
+    };
+    if (group && !acknowledge(*group)) return kUnknown;
     if (references_ == References::kSpareEntry && edit_->is_referenced(id)) return kStillReferenced;
     if (references_ == References::kDrop) {
-      for (const auto& [name, other] : edit_->groups()) acknowledge(name, id);
+      for (const auto& [name, other] : edit_->groups()) acknowledge(name);
     }
-    return erase(id) || group ? kDeleted : kUnknown;
-  }
-
-  bool acknowledge(std::string_view group, StreamId id) {
-    if (!edit_->find_group(group)->pending().contains(id)) return false;
-    edit_.mutate().group(group).acknowledge(id);
-    call_.log.replace_with("XACK", key_, group, std::string_view(StreamIdText(id)));
-    return acknowledged_ = true;
-  }
-
-  bool erase(StreamId id) {
-    if (!edit_->find(id)) return false;
+    if (!edit_->find(id)) return group ? kDeleted : kUnknown;
     edit_.mutate().erase(id);
-    call_.log.replace_with("XDEL", key_, std::string_view(StreamIdText(id)));
-    return erased_ = true;
+    erased_.push_back(text);
+    return kDeleted;
+  }
+
+  void conclude() {
+    for (const auto& [group, ids] : acknowledged_) {
+      call_.log.replace_with_joined({"XACK", key_, group}, ids);
+    }
+    if (!erased_.empty()) {
+      call_.log.replace_with_joined({"XDEL", key_}, erased_);
+      edit_.notify(event("xdel"));
+    } else if (!acknowledged_.empty()) {
+      edit_.bookkeeping_only();
+    }
   }
 
   Call& call_;
@@ -98,8 +106,9 @@ class Deletion {
   Edit<Stream> edit_;
   Request ids_;
   References references_ = References::kKeep;
-  bool acknowledged_ = false;
-  bool erased_ = false;
+  // By group.
+  std::map<std::string, std::vector<std::string_view>> acknowledged_;
+  std::vector<std::string_view> erased_;
 };
 
 void xdelex(Call& call) { Deletion(call, call.args.next()).run(std::nullopt); }

@@ -234,6 +234,25 @@ TEST_CASE("a restored hash reaches replicas in the old format, and its deadlines
   EVENTUALLY(replica("HPEXPIRETIME", "h", fields("a", "b")) == list(kLater, -1));
 }
 
+TEST_CASE("a restored hash's key is not logged once for each deadline") {
+  constexpr int kFields = 100;
+  const std::string key(1 << 20, 'k');
+  Server s;
+  Server replica;
+  replicate(replica, s);
+  for (const int64_t step : {0, 1}) {
+    for (int i = 0; i < kFields; ++i) {
+      s.must("HSET", "h", i, i);
+      s.must("HPEXPIREAT", "h", kLater + step * i, fields(i));
+    }
+    const int64_t before = s.info_number("master_repl_offset");
+    s.must("RESTORE", key, 0, s("DUMP", "h").text, "REPLACE");
+    CHECK(s.info_number("master_repl_offset") - before < 3 * std::ssize(key));
+    wait_in_sync(replica, s);
+    CHECK(replica("HPEXPIRETIME", key, fields(0, 99)) == list(kLater, kLater + step * 99));
+  }
+}
+
 TEST_CASE("deadlines of fields survive a restart, a full sync and DUMP") {
   Server s(each_form());
   s.must("DEBUG", "SET-ACTIVE-EXPIRE", 0);

@@ -208,6 +208,22 @@ TEST_CASE("streams: the options of Redis 8 are taken from a primary alone") {
   CHECK(replica("XTRIM", "s", "MAXLEN", 0, "ACKED") == error("ERR syntax"));
 }
 
+TEST_CASE("streams: XACKDEL does not log its key once for each id") {
+  const std::string key(100'000, 'k');
+  Server server;
+  Server replica;
+  replicate(replica, server);
+  for (int id = 1; id <= 4; ++id) server.must("XADD", key, id, "f", "v");
+  server.must("XGROUP", "CREATE", key, "g", 0);
+  server.must("XREADGROUP", "GROUP", "g", "c", "STREAMS", key, ">");
+  const int64_t before = server.info_number("master_repl_offset");
+  CHECK(server("XACKDEL", key, "g", "IDS", 3, 1, 2, 3) == list(1, 1, 1));
+  CHECK(server.info_number("master_repl_offset") - before < 3 * std::ssize(key));
+  wait_in_sync(replica, server);
+  CHECK(replica("XLEN", key) == 1);
+  CHECK(replica("XPENDING", key, "g")[0] == 1);
+}
+
 TEST_CASE("streams: XDELEX and XACKDEL heed the groups, and Redis 7.0 can follow them") {
   Server server;
   Server redis(kRedis);

@@ -39,9 +39,9 @@ class Workload {
   // CONFIG SET commands for this seed, which mostly bring the limits of encodings within reach.
   std::vector<Words> settings();
   Step next();
-  // Gives RESTORE something to restore.
   // From now on, no command has this text in one of its words.
   void avoid(std::string text) { avoided_ = std::move(text); }
+  // Gives RESTORE something to restore.
   void add_payload(std::string payload) { stock_.payloads.push_back(std::move(payload)); }
   std::string any_key() { return draw_key(dice_, stock_); }
 
