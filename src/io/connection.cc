@@ -70,6 +70,12 @@ void Connection::wake() {
   ready_task_.schedule();
 }
 
+void Connection::hasten_flush() {
+  if (!is_flush_due()) return;
+  flush_task_.cancel();
+  on_flush_due();
+}
+
 bool Connection::flush() {
   const uint64_t released = hold_ - std::min(hold_, sent_);
   if (!output_.empty() && released > 0) {

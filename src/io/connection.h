@@ -59,6 +59,9 @@ class Connection : Pinned {
   Buffer& output() { return output_; }
   // Writes output() at the end of the turn.
   void flush_soon() { flush_task_.schedule(); }
+  bool is_flush_due() const { return flush_task_.is_scheduled(); }
+  // Does now what flush_soon() has left for the end of the turn, with its calls of the handler.
+  void hasten_flush();
   // Writes output() now. Returns whether all of it has gone.
   bool flush();
   // Writes bytes that live elsewhere, after output(). Returns how many it took, of which TLS may

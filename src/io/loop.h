@@ -47,6 +47,7 @@ class Task : private QueueLink {
   // Asking again before it has run changes nothing. A task that schedules itself runs once a turn.
   void schedule();
   void cancel() { unlink(); }
+  bool is_scheduled() const { return linked(); }
   // See Loop::serve_urgent().
   void set_urgent(bool urgent) { urgent_ = urgent; }
 

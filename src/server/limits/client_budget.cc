@@ -10,13 +10,14 @@ namespace {
 // With less, not even the client that came to raise the limit could stay.
 constexpr size_t kLeastLimit = 128 * kKiB;
 
-// Its buffers are about to be shrunk.
+// Its input is about to be shrunk, and so is its output, unless that has yet to be flushed.
 size_t lasting_memory_of(const Client& client) {
-  size_t bytes = Clients::memory_of(client);
-  for (const Buffer* buffer : {&client.connection->input(), &client.connection->output()}) {
-    bytes -= buffer->capacity() - buffer->capacity_after_shrink();
-  }
-  return bytes;
+  const auto slack = [](const Buffer& buffer) {
+    return buffer.capacity() - buffer.capacity_after_shrink();
+  };
+  io::Connection& connection = *client.connection;
+  return Clients::memory_of(client) - slack(connection.input()) -
+         (connection.is_flush_due() ? 0 : slack(connection.output()));
 }
 
 }  // namespace
@@ -29,14 +30,15 @@ ClientBudget::ClientBudget(const Settings& settings, Clients& clients)
 
 void ClientBudget::apply() {
   sizes_.clear();
+  unflushed_.clear();
   total_ = 0;
   if (limit() == 0) return clients_.set_meter(nullptr);
   clients_.set_meter([this](Client& client) {
     measure(client);
-    close_largest();
+    enforce();
   });
   clients_.for_each([this](Client& client) { measure(client); });
-  close_largest();
+  enforce();
 }
 
 size_t ClientBudget::limit() const {
@@ -53,15 +55,36 @@ void ClientBudget::measure(const Client& client) {
   }
   const size_t size = lasting_memory_of(client);
   total_ += size - std::exchange(sizes_[client.id], size);
+  if (client.connection->is_flush_due()) {
+    unflushed_.insert(client.id);
+  } else {
+    unflushed_.erase(client.id);
+  }
 }
 
 void ClientBudget::forget(const Client& client) {
   if (const auto node = sizes_.extract(client.id)) total_ -= node.mapped();
+  unflushed_.erase(client.id);
 }
 
 // At once, and not at the end of the turn: what is over the limit could fail another's write.
+void ClientBudget::enforce() {
+  if (total_ <= limit() || flushing_) return;
+  flush_early();
+  if (total_ > limit()) close_largest();
+}
+
+// Nobody is closed for replies that only wait for the end of the turn. Each flush measures again.
+void ClientBudget::flush_early() {
+  flushing_ = true;
+  for (const uint64_t id : std::exchange(unflushed_, {})) {
+    Client* client = clients_.find(id);
+    if (client != nullptr && !client->running) client->connection->hasten_flush();
+  }
+  flushing_ = false;
+}
+
 void ClientBudget::close_largest() {
-  if (total_ <= limit()) return;
   std::vector<std::pair<size_t, uint64_t>> by_size;
   by_size.reserve(sizes_.size());
   for (const auto& [id, size] : sizes_) by_size.emplace_back(size, id);

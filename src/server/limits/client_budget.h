@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "server/clients/clients.h"
 
@@ -23,6 +24,8 @@ class ClientBudget : Pinned {
   size_t limit() const;
   void measure(const Client& client);
   void forget(const Client& client);
+  void enforce();
+  void flush_early();
   void close_largest();
 
   const Settings& settings_;
@@ -30,6 +33,9 @@ class ClientBudget : Pinned {
   // By client id. Empty while there is no limit.
   std::unordered_map<uint64_t, size_t> sizes_;
   size_t total_ = 0;
+  // The ids of those whose size includes output that is due to be flushed.
+  std::unordered_set<uint64_t> unflushed_;
+  bool flushing_ = false;
   uint64_t evicted_ = 0;
 };
 

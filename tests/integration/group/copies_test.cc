@@ -1,5 +1,7 @@
 // Nobody may hear of a write before it has its copies, and only a true copy counts.
 
+#include <deque>
+
 #include "integration/group/ledger.h"
 
 namespace baton::test {
@@ -75,6 +77,35 @@ TEST_CASE("group: nor does it while a busy script has not ended") {
   CHECK(subscriber.silent());
   group[0].must("SCRIPT", "KILL");
   CHECK(subscriber.receive()[2] == "early");
+}
+
+TEST_CASE("group: a subscriber is closed if its message can never be committed") {
+  Group group(StoreKind::kFile, 2);
+  Client subscriber(group[0]);
+  subscriber.must("SUBSCRIBE", "news");
+  Client bystander(group[0]);
+  bystander.must("SUBSCRIBE", "other");
+  Client publisher(group[0]);
+  group[1].freeze();
+  publisher.send("PUBLISH", "news", "lost");
+  CHECK(subscriber.closed());
+  CHECK(bystander("PING")[0] == "pong");
+}
+
+TEST_CASE("group: maxmemory-clients flushes replies early, but not those that are held") {
+  Group group(StoreKind::kFile, 2, {"maxmemory-clients 1mb", kLongTimeout});
+  const std::string value(300, 'v');
+  group[0].must("SET", "k", value);
+  std::deque<Client> clients;
+  for (int i = 0; i < 200; ++i) clients.emplace_back(group[0]).must("PING");
+  group[1].freeze();
+  group[0].freeze();
+  for (Client& client : clients) client.send("GETSET", "k", value);
+  group[0].thaw();
+  EVENTUALLY(group[0].info_number("rdb_changes_since_last_save") == 201);
+  for (Client& client : clients) REQUIRE(client.silent());
+  group[1].thaw();
+  for (Client& client : clients) REQUIRE(client.receive() == value);
 }
 
 TEST_CASE("group: PSYNC does not let out the reply to a write before it") {

@@ -2,7 +2,6 @@
 #include <sys/socket.h>
 
 #include <deque>
-
 #include <sstream>
 
 #include "replication/wire.h"
@@ -73,16 +72,23 @@ TEST_CASE("maxmemory-clients: it holds within a turn, so that hoarders cannot ma
   CHECK(clients.back().receive() == "OK");
 }
 
-TEST_CASE("maxmemory-clients: a burst of small replies is charged for what it is") {
-  Server server({"maxmemory-clients 2mb"});
-  const std::string value(1000, 'v');
-  server.must("SET", "k", value);
-  std::deque<Client> clients;
-  for (int i = 0; i < 500; ++i) clients.emplace_back(server).must("PING");
-  server.freeze();
-  for (Client& client : clients) client.send("GET", "k");
-  server.thaw();
-  for (Client& client : clients) REQUIRE(client.receive() == value);
+TEST_CASE("maxmemory-clients: a burst of replies that are read closes nobody and fails no write") {
+  for (const size_t size : {300U, 1000U, 10'000U}) {
+    CAPTURE(size);
+    Server server({"maxmemory-clients 2mb"});
+    const std::string value(size, 'v');
+    server.must("SET", "k", value);
+    std::deque<Client> clients;
+    for (int i = 0; i < 500; ++i) clients.emplace_back(server).must("PING");
+    Client writer(server);
+    writer.must("CONFIG", "SET", "maxmemory", server.info_number("used_memory") + 4'000'000);
+    server.freeze();
+    for (Client& client : clients) client.send("GET", "k");
+    writer.send("SET", "other", 1);
+    server.thaw();
+    for (Client& client : clients) REQUIRE(client.receive() == value);
+    CHECK(writer.receive() == "OK");
+  }
 }
 
 TEST_CASE("limits: memory settings refuse what they cannot mean") {
