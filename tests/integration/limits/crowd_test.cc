@@ -16,8 +16,8 @@
 namespace baton::test {
 namespace {
 
-constexpr int kWriters = 8000;
-constexpr int kSubscribers = 900;
+constexpr int kWriters = 7500;
+constexpr int kSubscribers = 2450;
 constexpr int kHalfOpen = 1000;
 constexpr int kSlowReaders = 50;
 constexpr int kHoarders = 50;
@@ -179,6 +179,7 @@ void hand_over_under_a_crowd(Server& first, Server& second) {
   for (int i = 0; i < kHandoffs; ++i) {
     const int64_t stormed = storm.sent();
     crowd.write_around([&] {
+      CHECK(first.info_number("connected_clients") >= 10'000);
       crowd.add_hoarders();
       primary->must("FAILOVER", "TO", "127.0.0.1", replica->port());
     });
