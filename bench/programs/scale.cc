@@ -1,5 +1,6 @@
-// What each key, connection and replica costs when there are ten times as many. Every figure is a
-// cost for one unit of the job, so one that does not grow means that the total keeps in proportion.
+// What keys, connections and replicas cost when there are ten times as many. A key's or a
+// connection's cost that does not grow means that the total keeps in proportion. For replicas the
+// primary's totals are given, since most of them is there without any replica.
 
 #include <fmt/core.h>
 
@@ -93,11 +94,11 @@ class Replicas {
   }
 
   Costs round() {
-    const double cpu = cpu_each(server_, load_.requests * std::ssize(replicas_), [&] {
+    const double cpu = cpu_each(server_, load_.requests, [&] {
       load_.run(server_);
       for (Server& replica : replicas_) wait_in_sync(replica, server_);
     });
-    return {resident_each(server_, 0, std::ssize(replicas_)) / kMiB, cpu};
+    return {resident_each(server_, 0, kMiB), cpu};
   }
 
  private:
@@ -142,8 +143,7 @@ void add_rows(const Table& table, int64_t size, const std::vector<std::string_vi
 void compare() {
   test::raise_descriptor_limit();
   const Table table(
-      fmt::format("Costs for one unit of the job, and at ten times the size, medians of {} rounds:",
-                  kRounds),
+      fmt::format("Costs at one size and at ten times that, medians of {} rounds:", kRounds),
       {"cost", "Baton", "at 10×", "growth", "Redis", "at 10×", "growth"});
   add_rows<Keys>(
       table, 1'000'000,
@@ -154,7 +154,7 @@ void compare() {
       {"1,000 connections: resident bytes each, idle", "1,000 connections: CPU ns for a command"});
   add_rows<Replicas>(
       table, 1,
-      {"1 replica: primary's resident MB for each", "1 replica: primary's CPU ns a SET for each"});
+      {"1 replica: primary's resident MB in all", "1 replica: primary's CPU ns a SET in all"});
 }
 
 }  // namespace
