@@ -56,7 +56,7 @@ bool ExpirySweep::sweep_fields(Database& db) {
 void ExpirySweep::take_sample(const HashTable<Entry*>& index, uint64_t& cursor) {
   sample_.clear();
   do {
-    cursor = index.scan(cursor, [&](Entry& entry) { sample_.push_back(&entry); });
+    cursor = index.sweep(cursor, [&](Entry& entry) { sample_.push_back(&entry); });
   } while (cursor != 0 && sample_.size() < kSampleSize);
 }
 

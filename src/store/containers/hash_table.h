@@ -67,6 +67,9 @@ class HashTable {
   uint64_t scan(uint64_t cursor, FunctionRef<void(Item&)> visit) const {
     return slots_.scan(cursor, [&](void* item) { visit(*cast(item)); });
   }
+  uint64_t sweep(uint64_t cursor, FunctionRef<void(Item&)> visit) const {
+    return slots_.sweep(cursor, [&](void* item) { visit(*cast(item)); });
+  }
   void for_each(FunctionRef<void(Item&)> visit) const {
     slots_.for_each([&](void* item) { visit(*cast(item)); });
   }

@@ -85,6 +85,13 @@ uint64_t SlotTable::scan(uint64_t cursor, FunctionRef<void(void*)> visit) const 
   return next;
 }
 
+uint64_t SlotTable::sweep(uint64_t cursor, FunctionRef<void(void*)> visit) const {
+  if (size_ == 0) return 0;
+  const size_t index = (cursor == 0 ? buckets_ : std::min<size_t>(cursor, buckets_)) - 1;
+  visit_chain(bucket(index), visit);
+  return index;
+}
+
 void SlotTable::for_each(FunctionRef<void(void*)> visit) const {
   for (size_t index = 0; index < buckets_; ++index) visit_chain(bucket(index), visit);
 }

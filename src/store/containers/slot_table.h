@@ -58,6 +58,10 @@ class SlotTable {
   // all along is visited at least once, however the table changes between calls, and exactly once
   // if it does not change. The visitor must not change the table.
   uint64_t scan(uint64_t cursor, FunctionRef<void(void*)> visit) const;
+  // The same from the last bucket to the first, for a caller that erases what it finds: erasing in
+  // scan()'s order crowds the rest into a few long chains as the table shrinks. An item may be
+  // missed until the next lap if the table grows.
+  uint64_t sweep(uint64_t cursor, FunctionRef<void(void*)> visit) const;
   void for_each(FunctionRef<void(void*)> visit) const;
   // Every item is equally likely. Null if the table is empty.
   void* random() const;

@@ -41,6 +41,18 @@ TEST_CASE_FIXTURE(Swept, "expiry sweep: stops when time is up, and no database s
   }
 }
 
+TEST_CASE_FIXTURE(Swept, "expiry sweep: its last samples are as small as its first") {
+  fill(0, "gone", 100'000, kNow - 1);
+  size_t largest = 0;
+  for (bool more = true; more;) {
+    const size_t before = keyspace.key_count();
+    more = sweep.run(kNoTime);
+    largest = std::max(largest, before - keyspace.key_count());
+  }
+  CHECK(keyspace.key_count() == 0);
+  CHECK(largest < 100);
+}
+
 TEST_CASE_FIXTURE(Swept, "expiry sweep: a few expired keys among many are found in one lap") {
   fill(0, "alive", 3200, kNow);
   fill(0, "gone", 3, kNow - 1);
