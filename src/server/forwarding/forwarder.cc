@@ -117,9 +117,13 @@ void Forwarder::drop(Client& client) {
 
 void Forwarder::tick() {
   const Micros now = monotonic_now();
+  // Closing this many sockets takes about a millisecond.
+  int closes_left = 100;
   for (auto next = relays_.begin(); next != relays_.end();) {
     const auto& [client, relay] = *next++;
-    if (!shared_.settings.replicaof && !relay->busy()) {
+    const bool may_close = closes_left > 0;
+    if (may_close && relay->close_if_stale()) --closes_left;
+    if (may_close && !shared_.settings.replicaof && !relay->busy()) {
       drop(*client);
     } else {
       relay->tick(now);

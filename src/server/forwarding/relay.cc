@@ -297,8 +297,16 @@ void Relay::on_role_change() {
   stale_ = true;
   refuse_until_ = 0;
   promoted_at_ = shared_.settings.replicaof ? std::nullopt : std::optional(monotonic_now());
-  if (!busy()) disconnect();
+  // Closing thousands would prolong the handoff, so one that nothing depends on is left for later.
+  const bool is_at_rest = connection_ && preparing_.empty() && !session_.watching;
+  if (!busy() && !is_at_rest) disconnect();
   wake_client();
+}
+
+bool Relay::close_if_stale() {
+  if (!connection_ || !stale_ || busy()) return false;
+  disconnect();
+  return true;
 }
 
 void Relay::tick(Micros now) {

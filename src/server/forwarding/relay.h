@@ -56,9 +56,11 @@ class Relay final : private io::Connection::Handler, Pinned {
   // Has the client wait until something changes here.
   void hold_client() { client_.state = Client::State::kHeld; }
 
-  // The connection may lead to the wrong node now, so it is dropped as soon as it is idle. If this
+  // The connection may lead to the wrong node now, so no further command is sent on it. If this
   // node is the primary, commands that stay blocked over there are not waited for either.
   void on_role_change();
+  // Closes such a connection if it is idle, and returns whether it did.
+  bool close_if_stale();
   void tick(Micros now);
   // For good.
   void stop();

@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "integration/forwarding/trio.h"
 
 namespace baton::test {
@@ -84,6 +86,28 @@ TEST_CASE("forwarding: a deep pipeline runs once and in order through many hando
   }
   CHECK(trio.a.info_number("forwarded_commands") > 0);
   EVENTUALLY(trio.a.info("forwarded_clients") == "0");
+}
+
+TEST_CASE("forwarding: after a change of role, idle relays are not used, and are all closed") {
+  const Words directives = {"replica-client-policy forward"};
+  Server first(directives);
+  Server second(directives);
+  Server forwarder(directives);
+  replicate(second, first);
+  replicate(forwarder, first);
+  std::deque<Client> clients;
+  for (int i = 0; i < 250; ++i) clients.emplace_back(forwarder).must("INCR", "n");
+  CHECK(first.info_number("connected_clients") > 250);
+  wait_in_sync(second, first);
+  second.must("REPLICAOF", "NO", "ONE");
+  SUBCASE("to another primary") { forwarder.must("REPLICAOF", "127.0.0.1", second.port()); }
+  SUBCASE("to the primary") {
+    wait_in_sync(forwarder, first);
+    forwarder.must("REPLICAOF", "NO", "ONE");
+  }
+  CHECK(clients.back()("INCR", "n") == 251);
+  CHECK(first("GET", "n") == "250");
+  EVENTUALLY(first.info_number("connected_clients") == 1);
 }
 
 TEST_CASE("forwarding: a node at the end of a chain finds the primary") {
