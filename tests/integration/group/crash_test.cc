@@ -69,6 +69,8 @@ TEST_CASE("group: a primary that restarts empty feeds no replica while a failove
   ledger.write(group[0]);
   EVENTUALLY(digest(group[1]) == digest(group[0]));
   const auto before = digest(group[1]);
+  // A new epoch would end the replica's link before it has asked.
+  group.store().set_stalled(true);
   group[1].freeze();
   group[2].freeze();
   group[0].kill();
@@ -80,6 +82,7 @@ TEST_CASE("group: a primary that restarts empty feeds no replica while a failove
   EVENTUALLY(group[1].logged("it answered PSYNC with: ERR this node has restarted"));
   CHECK(digest(group[1]) == before);
 
+  group.store().set_stalled(false);
   group[2].thaw();
   ledger.check(group.primary());
   CHECK(group[0].info_number("sync_full") == 0);
