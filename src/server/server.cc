@@ -14,6 +14,8 @@
 #include "server/admin/misc_commands.h"
 #include "server/admin/vitals.h"
 #include "server/clients/session_commands.h"
+#include "server/data/disk_guard.h"
+#include "server/data/keyspace_info.h"
 #include "server/data/save_commands.h"
 #include "server/discovery/discovery.h"
 #include "server/dispatch/key_events.h"
@@ -125,8 +127,8 @@ class Server : Pinned {
   Scripts scripts_{{loop_, settings_, table_, gate_, executor_, pauses_}, node_, log_, saver_};
 
   // The data's way to and from the disk.
-  AppendOnly append_only_{{loop_, disk_, settings_, snapshotter_, saver_, log_, node_, release_,
-                           clients_, pauses_, gate_}};
+  AppendOnly append_only_{{loop_, disk_, settings_, snapshotter_, saver_, log_, node_}};
+  DiskGuard disk_guard_{append_only_, clients_, gate_, release_, pauses_};
   Storage storage_{loop_,
                    saver_,
                    {disk_.files, settings_, dispatcher_, executor_, pauses_, append_only_,
@@ -219,6 +221,7 @@ void Server::add_info() {
   info_.add(kStats, [this](Info& info) { throughput_.describe(info); });
   info_.add(kStats, [this](Info& info) { node_.replicas().describe_stats(info); });
   info_.add(kStats, [this](Info& info) { expiry_.describe_stats(info); });
+  info_.add(kStats, [this](Info& info) { describe_lookups(keyspace_, info); });
   info_.add(kStats, [this](Info& info) { eviction_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { client_budget_.describe_stats(info); });
   info_.add(kStats, [this](Info& info) { pubsub_.describe(info); });
@@ -234,7 +237,7 @@ void Server::add_info() {
     stats_.describe_latencies(info, settings_.latency_tracking_info_percentiles);
   });
   info_.add(kCluster, [](Info& info) { info.field("cluster_enabled", false); });
-  info_.add(kKeyspace, [this](Info& info) { expiry_.describe_keyspace(info); });
+  info_.add(kKeyspace, [this](Info& info) { describe_databases(keyspace_, expiry_, info); });
 }
 
 void Server::add_resets() {

@@ -96,26 +96,16 @@ uint64_t AppendOnly::safe() const {
   return (syncs_always() ? writer_.synced() : writer_.written()).units;
 }
 
-// While the disk fails there is no barrier, so that reads are answered. The writes that were under
-// way have an unknown outcome, so their clients are closed, and no others get past the gate.
+// While the disk fails there is none, so that reads are answered. Only `always` is worth waiting
+// for a whole rewrite.
+const Barrier* AppendOnly::barrier() const {
+  const bool holds = on_ && failure().empty() && (writer_.is_whole() || syncs_always());
+  return holds ? this : nullptr;
+}
+
 void AppendOnly::review() {
   if (!started_) return;
   if (writer_.is_beyond_repair()) rewriter_.start_over();
-  const bool failing = !writer_.failure().empty();
-  if (failing && !parts_.gate.has_log_failure()) {
-    parts_.clients.close_unreleased(Release::Reason::kDisk);
-  }
-  parts_.gate.set_log_failure(writer_.failure());
-  // Only `always` is worth waiting for a whole rewrite.
-  const bool holds = on_ && !failing && (writer_.is_whole() || syncs_always());
-  const Barrier* barrier = this;
-  parts_.release.set_barrier(Release::Reason::kDisk, holds ? barrier : nullptr);
-  parts_.release.advance();
-
-  const auto scope = writer_.is_full() ? Pauses::Scope::kWrites : Pauses::Scope::kNothing;
-  if (parts_.pauses.scope_of(Pauses::Owner::kDisk) != scope) {
-    parts_.pauses.set(Pauses::Owner::kDisk, scope);
-  }
   parts_.node.link().acknowledge_soon();
   for (const auto& listener : listeners_) listener();
 }

@@ -3,14 +3,15 @@
 #include <functional>
 #include <vector>
 
+#include "config/settings.h"
 #include "persistence/aof/rewriter.h"
+#include "persistence/saver.h"
+#include "server/clients/release.h"
 #include "server/data/journal.h"
-#include "server/dispatch/gate.h"
 
 namespace baton {
 
-// Keeps the append-only file, and keeps clients from running ahead of it: their replies wait for
-// the disk, and their writes wait while it is slow and are refused while it fails.
+// Keeps the append-only file, and tells how far it has come. DiskGuard acts on that for clients.
 class AppendOnly final : private Barrier, Pinned {
  public:
   struct Parts {
@@ -21,10 +22,6 @@ class AppendOnly final : private Barrier, Pinned {
     const Saver& saver;
     EffectLog& log;
     Node& node;
-    Release& release;
-    Clients& clients;
-    Pauses& pauses;
-    Gate& gate;
   };
 
   explicit AppendOnly(const Parts& parts);
@@ -57,6 +54,12 @@ class AppendOnly final : private Barrier, Pinned {
   void listen(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 
   bool is_on() const { return on_; }
+  // Why the log cannot be written. Empty while it can.
+  const std::string& failure() const { return writer_.failure(); }
+  // Whether so much is waiting for the disk that no more should be logged.
+  bool is_full() const { return writer_.is_full(); }
+  // What replies have to wait for. Null if nothing.
+  const Barrier* barrier() const;
   // Stands for all that is logged so far.
   uint64_t ticket() const { return writer_.logged().units; }
   void hasten_sync() { writer_.hasten_sync(); }

@@ -52,25 +52,12 @@ void Expiry::purge() {
   }
 }
 
-void Expiry::describe_keyspace(Info& info) const {
-  for (size_t db = 0; db < keyspace_.database_count(); ++db) {
-    const Contents& contents = keyspace_.database(db).contents();
-    if (contents.keys().empty()) continue;
-    const size_t expiring = contents.expiring_keys().size();
-    info.field(fmt::format("db{}", db),
-               fmt::format("keys={},expires={},avg_ttl={}", contents.keys().size(), expiring,
-                           expiring == 0 ? 0 : sweep_.average_ttl(db)));
-  }
-}
-
 void Expiry::describe_stats(Info& info) const {
   const KeyspaceStats& stats = keyspace_.stats();
   info.field("expired_keys", stats.expired_keys);
   info.field("expired_subkeys", stats.expired_fields);
   info.field("expired_time_cap_reached_count", full_slices_);
   info.field("expire_cycle_cpu_milliseconds", time_spent_ / kMillisecond);
-  info.field("keyspace_hits", stats.hits);
-  info.field("keyspace_misses", stats.misses);
 }
 
 }  // namespace baton

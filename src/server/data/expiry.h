@@ -16,7 +16,8 @@ class Expiry : Pinned {
   // Removes all that has expired before it returns. For data that has just been loaded.
   void purge();
 
-  void describe_keyspace(Info& info) const;
+  // The mean remaining life, in milliseconds, of the keys sampled lately.
+  int64_t average_ttl(size_t db) const { return sweep_.average_ttl(db); }
   void describe_stats(Info& info) const;
   void reset_stats() { time_spent_ = full_slices_ = 0; }
 
