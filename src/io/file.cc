@@ -53,6 +53,9 @@ class RealFile final : public File {
     return {};
   }
 
+  // With a flag that waits, this would use up the error that fdatasync() is to report.
+  void start_sync() override { sync_file_range(descriptor_.get(), 0, 0, SYNC_FILE_RANGE_WRITE); }
+
   Result<> truncate(uint64_t size) override {
     if (ftruncate(descriptor_.get(), static_cast<off_t>(size)) != 0) return cannot("cut", path_);
     return {};

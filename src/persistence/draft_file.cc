@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <tuple>
+#include <utility>
 
 #include "base/bytes.h"
 #include "base/log.h"
@@ -14,6 +15,8 @@ namespace {
 
 // Syncing along the way keeps the last sync, and the syncs of other files, short.
 constexpr size_t kSyncEvery = 32 * kMiB;
+// Left to the sync, all of that would be written in one burst, which stalls a small machine.
+constexpr size_t kStartSyncEvery = 4 * kMiB;
 constexpr size_t kMostQueued = 2 * kMiB;
 
 bool is_snapshot_draft(std::string_view name) {
@@ -46,10 +49,14 @@ bool DraftFile::ensure_open() {
 void DraftFile::append(std::string_view bytes) {
   if (!ensure_open()) return;
   status_ = file_->append(bytes);
-  unsynced_ += bytes.size();
-  if (!status_ || unsynced_ < kSyncEvery) return;
-  status_ = file_->sync();
-  unsynced_ = 0;
+  if (!status_) return;
+  const size_t before = std::exchange(unsynced_, unsynced_ + bytes.size());
+  if (unsynced_ >= kSyncEvery) {
+    status_ = file_->sync();
+    unsynced_ = 0;
+  } else if (unsynced_ / kStartSyncEvery > before / kStartSyncEvery) {
+    file_->start_sync();
+  }
 }
 
 Result<> DraftFile::publish(const std::string& path) {
