@@ -72,10 +72,29 @@ double time_to_sync(Server& primary, Program program) {
   });
 }
 
-enum Figure : uint8_t { kIdle, kGrowing, kSaving, kExpiring, kSync, kLoad, kFigures };
+enum Figure : uint8_t {
+  kIdle,
+  kGrowing,
+  kSaving,
+  kExpiring,
+  kGrowingOnOneCore,
+  kSavingOnOneCore,
+  kSync,
+  kLoad,
+  kFigures,
+};
 using Samples = std::array<std::vector<double>, kFigures>;
 
+// A host may pause a virtual machine that keeps all its cores busy, so this leaves the others idle.
+void run_on_one_core(Program program, Samples& samples) {
+  const PinnedTo core(1);
+  Server server(program);
+  samples[kGrowingOnOneCore].push_back(stall_while_growing(server));
+  samples[kSavingOnOneCore].push_back(stall_while_saving(server));
+}
+
 void run_round(Program program, Samples& samples) {
+  run_on_one_core(program, samples);
   samples[kExpiring].push_back(stall_while_expiring(program));
   Server server(program);
   samples[kGrowing].push_back(stall_while_growing(server));
@@ -102,6 +121,8 @@ void compare(int64_t rounds) {
   row("longest stall, growing to 5 million keys, ms", kGrowing);
   row("longest stall, saving them, ms", kSaving);
   row("longest stall, expiring 1 million, ms", kExpiring);
+  row("on one core: longest stall, growing, ms", kGrowingOnOneCore);
+  row("on one core: longest stall, saving, ms", kSavingOnOneCore);
   row("full sync of 5 million keys, s", kSync);
   row("start-up with 5 million keys, s", kLoad);
 }

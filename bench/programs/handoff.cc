@@ -106,11 +106,26 @@ Outcome measure(Server& first, Server& second, bool knows_both, int64_t handoffs
   return outcome;
 }
 
-Outcome measure_direct(test::Program program, int64_t handoffs, int64_t keys = 0) {
+Outcome measure_direct(test::Program program, int64_t handoffs) {
   Pair pair(program);
-  fill(pair.first, kSetString, keys);
-  wait_in_sync(pair.second, pair.first);
   return measure(pair.first, pair.second, true, handoffs);
+}
+
+// Two pairs take turns, since the machine drifts by more than they differ.
+void compare_sizes(int64_t handoffs) {
+  Pair empty(test::kBaton);
+  Pair large(test::kBaton);
+  fill(large.first, kSetString, 10'000'000);
+  wait_in_sync(large.second, large.first);
+  const auto there_and_back = [](Pair& pair) {
+    return median(measure(pair.first, pair.second, true, 2).gaps);
+  };
+  const auto [with_keys, without] = alternate(
+      static_cast<int>(handoffs), [&] { return there_and_back(large); },
+      [&] { return there_and_back(empty); });
+  const Table table(fmt::format("The gap in ms, medians of {} rounds of two handoffs:", handoffs),
+                    {"keys", "many", "one", "ratio"});
+  table.compare("10 million", with_keys, without);
 }
 
 Outcome measure_crowded(test::Program program, int64_t handoffs) {
@@ -156,7 +171,6 @@ void compare_gaps(int64_t handoffs, const test::Words& chart_paths) {
   const Outcome baton = measure_direct(test::kBaton, handoffs);
   row("Baton", baton, redis);
   for (const std::string& path : chart_paths) write_chart(path, baton, redis);
-  row("Baton, 10 million keys", measure_direct(test::kBaton, handoffs, 10'000'000), redis);
   row("Baton, a group of three on etcd", measure_group(handoffs), redis);
   row("Baton, forwarded", measure_forwarded(handoffs), redis);
   const Outcome crowded = measure_crowded(test::kRedis, handoffs);
@@ -187,6 +201,7 @@ int main(int argc, char** argv) {
                             {{"handoffs", &handoffs, "handoffs in each setup"}},
                             [&](const test::Words& chart_paths) {
                               bench::compare_gaps(handoffs, chart_paths);
+                              bench::compare_sizes(handoffs);
                               bench::compare_forwarded_throughput();
                             });
 }
