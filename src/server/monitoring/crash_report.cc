@@ -31,6 +31,8 @@ std::array<struct sigaction, NSIG> earlier_actions;
 // For when the thread's own stack has overflowed.
 std::array<char, 128 * kKiB> spare_stack;
 std::atomic_flag crashed;
+// Who sent a signal that a helper thread has passed on to the loop.
+std::atomic<pid_t> first_sender = 0;
 
 template <class... Args>
 void print(int file, fmt::format_string<Args...> format, Args&&... args) {
@@ -61,7 +63,8 @@ void print_report(int signal, const siginfo_t& info) {
   if (info.si_code > 0) {
     print(file, "The fault was at address {}", info.si_addr);
   } else {
-    print(file, "The signal was sent by process {}", info.si_pid);
+    const pid_t sender = first_sender;
+    print(file, "The signal was sent by process {}", sender != 0 ? sender : info.si_pid);
   }
   print(file, "Stack trace:");
   std::array<void*, 64> frames;
@@ -73,6 +76,12 @@ void print_report(int signal, const siginfo_t& info) {
 }
 
 void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
+  // Whoever sent it wants to see where the loop is, but the kernel may give it to any thread.
+  if (info->si_code == SI_USER && gettid() != getpid()) {
+    first_sender = info->si_pid;
+    tgkill(getpid(), getpid(), signal);
+    return;
+  }
   if (!crashed.test_and_set()) {
     alarm(kSecondsToReport);
     print_report(signal, *info);

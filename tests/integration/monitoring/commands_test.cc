@@ -1,6 +1,8 @@
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <csignal>
+#include <filesystem>
 
 #include "support/test.h"
 
@@ -208,6 +210,26 @@ TEST_CASE("a fatal signal logs a stack trace, and still ends the process") {
   const std::string log = file.empty() ? server.log() : read_file(file);
   CHECK(contains(log, "crashed by signal 6 (SIGABRT)"));
   CHECK(contains(log, "baton::io::Loop::run"));
+}
+
+TEST_CASE("a fatal signal from outside shows the loop's stack, whichever thread takes it") {
+  Server server;
+  server.must("BGSAVE");
+  int helper = 0;
+  wait_for("a helper thread", [&] {
+    const std::string threads = "/proc/" + std::to_string(server.pid()) + "/task";
+    for (const auto& thread : std::filesystem::directory_iterator(threads)) {
+      if (const int id = std::stoi(thread.path().filename()); id != server.pid()) helper = id;
+    }
+    return helper != 0;
+  });
+  const rlimit no_core{};
+  REQUIRE(prlimit(server.pid(), RLIMIT_CORE, &no_core, nullptr) == 0);
+  // Given a thread's id, kill() signals the whole process and offers it to that thread first.
+  REQUIRE(kill(helper, SIGABRT) == 0);
+  CHECK(server.wait_for_exit() == -SIGABRT);
+  CHECK(server.logged("sent by process " + std::to_string(getpid())));
+  CHECK(server.logged("baton::io::Loop::run"));
 }
 
 }  // namespace
