@@ -40,6 +40,7 @@ class HashTable {
   bool empty() const { return size() == 0; }
   // Without the items.
   size_t memory() const { return slots_.memory(); }
+  size_t longest_chain() const { return slots_.longest_chain(); }
 
   Item* find(const HashedKey& key) const {
     return cast(slots_.find(key.hash, [&](void* item) { return cast(item)->key() == key.text; }));

@@ -1,6 +1,7 @@
 #include "store/containers/slot_table.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "base/check.h"
@@ -39,7 +40,8 @@ void SlotTable::Bucket::put(size_t slot, uint8_t tag, void* item) {
 size_t SlotTable::memory() const {
   const size_t reserved =
       segments_.size() == 1 ? std::bit_ceil(buckets_) : segments_.size() * kSegmentBuckets;
-  return ((reserved + overflow_buckets_) * sizeof(Bucket)) + (segments_.capacity() * sizeof(void*));
+  const size_t overflows = std::reduce(overflows_.begin(), overflows_.end());
+  return ((reserved + overflows) * sizeof(Bucket)) + (segments_.capacity() * sizeof(void*));
 }
 
 void SlotTable::insert(void* item, uint64_t hash, Hasher hasher) {
@@ -53,13 +55,14 @@ void SlotTable::erase(const void* item, uint64_t hash) {
   const Place hole = locate(item, hash);
   Bucket* before_last = nullptr;
   Bucket* last = &home(hash);
-  while (last->overflow) before_last = std::exchange(last, last->overflow.get());
+  size_t depth = 0;
+  for (; last->overflow; ++depth) before_last = std::exchange(last, last->overflow.get());
   const size_t slot = last->used() - 1;
   hole.bucket->put(hole.slot, last->tags[slot], last->item(slot));
   last->tags[slot] = 0;
   if (slot == 0 && before_last != nullptr) {
     before_last->overflow.reset();
-    --overflow_buckets_;
+    discount_overflow(depth - 1);
   }
   if (--size_ == 0) {
     *this = SlotTable();
@@ -99,10 +102,11 @@ void SlotTable::for_each(FunctionRef<void(void*)> visit) const {
 // Draws among all places where an item could be, until one holds an item.
 void* SlotTable::random() const {
   if (size_ == 0) return nullptr;
+  const size_t places = longest_chain() * kSlots;
   for (;;) {
-    const uint64_t draw = random_below(buckets_ * longest_chain_);
-    const Bucket* at = &bucket(draw / longest_chain_);
-    size_t slot = draw % longest_chain_;
+    const uint64_t draw = random_below(buckets_ * places);
+    const Bucket* at = &bucket(draw / places);
+    size_t slot = draw % places;
     for (; at != nullptr && slot >= kSlots; slot -= kSlots) at = at->overflow.get();
     if (at != nullptr && at->tags[slot] != 0) return at->item(slot);
   }
@@ -140,23 +144,30 @@ SlotTable::Place SlotTable::locate(const void* item, uint64_t hash) const {
 
 void SlotTable::append(Bucket& first, uint8_t tag, void* item) {
   Bucket* last = &first;
-  size_t before = 0;
-  for (; last->used() == kSlots; last = last->overflow.get(), before += kSlots) {
+  for (size_t depth = 0; last->used() == kSlots; last = last->overflow.get(), ++depth) {
     if (last->overflow) continue;
     last->overflow = std::make_unique<Bucket>();
-    ++overflow_buckets_;
+    count_overflow(depth);
   }
-  const size_t slot = last->used();
-  last->put(slot, tag, item);
-  longest_chain_ = std::max(longest_chain_, static_cast<uint32_t>(before + slot + 1));
+  last->put(last->used(), tag, item);
 }
 
 // Empties a chain, and returns what it held.
 SlotTable::Bucket SlotTable::detach(Bucket& first) {
-  for (const Bucket* at = first.overflow.get(); at != nullptr; at = at->overflow.get()) {
-    --overflow_buckets_;
-  }
+  size_t depth = 0;
+  for (const Bucket* at = &first; at->overflow; at = at->overflow.get()) ++depth;
+  while (depth > 0) discount_overflow(--depth);
   return std::exchange(first, Bucket());
+}
+
+void SlotTable::count_overflow(size_t depth) {
+  if (depth == overflows_.size()) overflows_.push_back(0);
+  ++overflows_[depth];
+}
+
+// A chain loses its deepest bucket first, so only the last count can fall to 0.
+void SlotTable::discount_overflow(size_t depth) {
+  if (--overflows_[depth] == 0) overflows_.pop_back();
 }
 
 // NOLINTBEGIN(modernize-avoid-c-arrays)
@@ -204,8 +215,7 @@ void SlotTable::swap(SlotTable& other) noexcept {
   std::swap(size_, other.size_);
   std::swap(buckets_, other.buckets_);
   std::swap(mask_, other.mask_);
-  std::swap(overflow_buckets_, other.overflow_buckets_);
-  std::swap(longest_chain_, other.longest_chain_);
+  std::swap(overflows_, other.overflows_);
 }
 
 }  // namespace baton

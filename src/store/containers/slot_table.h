@@ -36,6 +36,8 @@ class SlotTable {
 
   size_t size() const { return size_; }
   size_t memory() const;
+  // In buckets. The cost of random() is in proportion to it.
+  size_t longest_chain() const { return 1 + overflows_.size(); }
 
   template <class Matches>
   void* find(uint64_t hash, Matches matches) const {
@@ -123,6 +125,8 @@ class SlotTable {
   Place locate(const void* item, uint64_t hash) const;
   void append(Bucket& first, uint8_t tag, void* item);
   Bucket detach(Bucket& first);
+  void count_overflow(size_t depth);
+  void discount_overflow(size_t depth);
   void add_bucket();
   void split(Hasher hasher);
   void merge();
@@ -134,9 +138,8 @@ class SlotTable {
   size_t buckets_ = 0;
   // Covers every bucket index: the next power of two, less one.
   size_t mask_ = 0;
-  uint32_t overflow_buckets_ = 0;
-  // No chain has held more items than this.
-  uint32_t longest_chain_ = 0;
+  // How many chains have a first overflow bucket, a second, and so on. None of the counts is 0.
+  std::vector<size_t> overflows_;
 };
 
 }  // namespace baton

@@ -2,10 +2,12 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "support/dice.h"
 
@@ -153,6 +155,24 @@ TEST_CASE("hash table: every item is equally likely to be drawn") {
   }
 }
 
+TEST_CASE("hash table: draws are cheap again once the chains from erasing in scan order are gone") {
+  Table table;
+  table.resize(100000);
+  table.add("stays");
+  size_t longest = 0;
+  uint64_t cursor = 0;
+  do {
+    std::vector<std::string> names;
+    cursor = table.scan(cursor, [&](const Named& item) { names.push_back(item.name); });
+    std::erase(names, "stays");
+    for (const std::string& name : names) table.remove(name);
+    longest = std::max(longest, table.longest_chain());
+  } while (cursor != 0);
+  REQUIRE(longest > 10);
+  CHECK(table.longest_chain() == 1);
+  CHECK(table.random()->name == "stays");
+}
+
 TEST_CASE("hash table: memory follows the size down") {
   Table table;
   table.resize(20000);
@@ -173,6 +193,7 @@ TEST_CASE("hash table: items whose hashes are all the same stay apart") {
   };
   for (int& item : items) table.insert(&item, kHash, [](const void* /*item*/) { return kHash; });
   for (size_t i = 0; i < items.size(); ++i) {
+    REQUIRE(table.longest_chain() == (table.size() + 7) / 8);
     for (size_t j = 0; j < items.size(); ++j) REQUIRE(holds(items[j]) == (j >= i));
     table.erase(&items[i], kHash);
   }
