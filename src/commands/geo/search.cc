@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "commands/batches.h"
 #include "commands/geo/grid.h"
 #include "commands/geo/notation.h"
 #include "commands/geo/query.h"
@@ -67,18 +68,17 @@ void reply_with_matches(Reply& reply, const std::vector<Match>& matches, const Q
 // Replicas get the result and not the search: their trigonometry may round otherwise, and they may
 // break ties otherwise.
 void log_stored(Call& call, std::string_view key) {
-  constexpr size_t kMembersAtOnce = 256;
   call.log.replace_with("DEL", key);
   const Found<SortedSet> set(call.db.peek(key));
-  for (size_t begin = 0; set && begin < set->size(); begin += kMembersAtOnce) {
-    std::vector<std::string> words = {"ZADD", std::string(key)};
-    const Ranks ranks{begin, std::min(begin + kMembersAtOnce, set->size())};
-    set->for_each(ranks, Order::kAscending, [&](std::string_view member, double score) {
-      words.emplace_back(NumberText(score).view());
-      words.emplace_back(member);
-    });
-    call.log.replace_with(std::vector<std::string_view>(words.begin(), words.end()));
-  }
+  if (!set) return;
+  std::vector<std::string> words;
+  set->for_each({0, set->size()}, Order::kAscending, [&](std::string_view member, double score) {
+    words.emplace_back(NumberText(score).view());
+    words.emplace_back(member);
+  });
+  log_in_batches(call.log, {.head = {"ZADD", key},
+                            .items = std::vector<std::string_view>(words.begin(), words.end()),
+                            .words_per_item = 2});
 }
 
 void store_matches(Call& call, const std::vector<Match>& matches, const Query& query, Event event) {

@@ -141,7 +141,7 @@ void pop_some(Call& call, std::string_view key, size_t count) {
   call.reply.set(count);
   for (const std::string_view member : members) call.reply.bulk(member);
   remove(set, members, "spop");
-  log_in_batches(call.log, "SREM", key, members);
+  log_in_batches(call.log, {.head = {"SREM", key}, .items = members});
 }
 
 void spop(Call& call) {

@@ -1,11 +1,8 @@
 #include "commands/streams/consumer_turn.h"
 
+#include "commands/batches.h"
+
 namespace baton::streams {
-namespace {
-
-constexpr size_t kMostIdsInEffect = 512;
-
-}  // namespace
 
 ConsumerTurn::ConsumerTurn(Call& call, std::string_view key, std::string_view group,
                            std::string_view consumer)
@@ -21,7 +18,7 @@ ConsumerTurn::ConsumerTurn(Call& call, std::string_view key, std::string_view gr
 }
 
 ConsumerTurn::~ConsumerTurn() {
-  log_assignments();
+  log_pending_changes();
   if (moved_) {
     const auto& [last_delivered, entries_read] = group_.position;
     call_.log.replace_with("XGROUP", "SETID", key_, group_name_, StreamIdText(last_delivered),
@@ -46,15 +43,13 @@ Consumer& ConsumerTurn::consumer() {
 void ConsumerTurn::assign(StreamId id, Delivery delivery) {
   group_.assign(id, consumer(), delivery);
   changed_ = true;
-  if (delivery != delivery_ || assigned_.size() == kMostIdsInEffect) log_assignments();
-  delivery_ = delivery;
-  assigned_.emplace_back(id);
+  assigned_[delivery].emplace_back(id);
 }
 
 void ConsumerTurn::forget(StreamId id) {
   group_.acknowledge(id);
   changed_ = true;
-  call_.log.replace_with("XACK", key_, group_name_, StreamIdText(id));
+  forgotten_.emplace_back(id);
 }
 
 void ConsumerTurn::move_group(const GroupPosition& position) {
@@ -62,15 +57,16 @@ void ConsumerTurn::move_group(const GroupPosition& position) {
   changed_ = moved_ = true;
 }
 
-void ConsumerTurn::log_assignments() {
-  if (assigned_.empty()) return;
-  const NumberText time(delivery_.time);
-  const NumberText count(delivery_.count);
-  std::vector<std::string_view> effect = {"XCLAIM", key_, group_name_, consumer_name_, "0"};
-  effect.insert(effect.end(), assigned_.begin(), assigned_.end());
-  effect.insert(effect.end(), {"TIME", time, "RETRYCOUNT", count, "FORCE", "JUSTID"});
-  call_.log.replace_with(effect);
-  assigned_.clear();
+void ConsumerTurn::log_pending_changes() {
+  std::vector<std::string_view> words(forgotten_.begin(), forgotten_.end());
+  log_in_batches(call_.log, {.head = {"XACK", key_, group_name_}, .items = words});
+  for (const auto& [delivery, ids] : assigned_) {
+    words.assign(ids.begin(), ids.end());
+    log_in_batches(call_.log, {.head = {"XCLAIM", key_, group_name_, consumer_name_, "0"},
+                               .items = words,
+                               .tail = {"TIME", NumberText(delivery.time), "RETRYCOUNT",
+                                        NumberText(delivery.count), "FORCE", "JUSTID"}});
+  }
 }
 
 }  // namespace baton::streams

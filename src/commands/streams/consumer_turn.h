@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string_view>
 #include <vector>
 
@@ -30,7 +31,7 @@ class ConsumerTurn : Pinned {
   void move_group(const GroupPosition& position);
 
  private:
-  void log_assignments();
+  void log_pending_changes();
 
   Call& call_;
   std::string_view key_;
@@ -42,9 +43,10 @@ class ConsumerTurn : Pinned {
   Consumer* consumer_ = nullptr;
   bool changed_ = false;
   bool moved_ = false;
-  // Assigned with the same delivery, and not yet logged.
-  std::vector<StreamIdText> assigned_;
-  Delivery delivery_;
+  // Logged at the end, so that the names are not repeated for each id. An id that is assigned twice
+  // has a count that is no lower the second time, so in this order the last assignment wins.
+  std::map<Delivery, std::vector<StreamIdText>> assigned_;
+  std::vector<StreamIdText> forgotten_;
 };
 
 }  // namespace baton::streams

@@ -41,7 +41,7 @@ struct Delivery {
   Delivery again(UnixMs when) const {
     return {.time = when, .count = std::min(count + 1, kMostCounted)};
   }
-  bool operator==(const Delivery&) const = default;
+  auto operator<=>(const Delivery&) const = default;
 
   UnixMs time = 0;
   uint64_t count = 0;
