@@ -24,7 +24,7 @@ class File {
   virtual Result<> append(std::string_view bytes) = 0;
   virtual Result<> sync() = 0;
   // A hint to start sending what was appended to the disk. Only sync() tells whether it arrived.
-  virtual void start_sync() {}
+  virtual void start_sync() = 0;
   virtual Result<> truncate(uint64_t size) = 0;
   virtual Result<uint64_t> size() = 0;
 };

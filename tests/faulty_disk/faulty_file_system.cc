@@ -37,6 +37,7 @@ class FaultyFileSystem::File final : public io::File {
   Result<size_t> read(uint64_t offset, std::span<char> into) override {
     return real_->read(offset, into);
   }
+  void start_sync() override { real_->start_sync(); }
   Result<> truncate(uint64_t size) override { return real_->truncate(size); }
   Result<uint64_t> size() override { return real_->size(); }
 

@@ -25,6 +25,7 @@ class MemoryFile final : public io::File {
   }
   Result<> append(std::string_view /*bytes*/) override { report("loading adds nothing", ""); }
   Result<> sync() override { return {}; }
+  void start_sync() override {}
   Result<> truncate(uint64_t size) override {
     BATON_CHECK(size < bytes_.size());
     bytes_.resize(size);
