@@ -25,6 +25,8 @@ const CommandTable& data_commands() {
     auto table = std::make_unique<CommandTable>();
     add_data_commands(*table);
     require("MIGRATE can be disabled", table->rename("migrate", ""));
+    // It has no input, and takes about a second under the sanitizers.
+    require("PFSELFTEST can be disabled", table->rename("pfselftest", ""));
     return table;
   }();
   return *kTable;
