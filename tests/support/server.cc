@@ -18,6 +18,13 @@ std::string tail(const std::string& log) {
   return log.substr(log.size() - std::min(log.size(), kLongest));
 }
 
+// Redis 6.2, which scripts/test-peers runs, allows DEBUG and refuses the directive.
+bool guards_debug(Program program) {
+  if (program == kBaton) return true;
+  static const std::string kVersion = run({path_of(kRedis), "--version"}).output;
+  return !contains(kVersion, " v=6.");
+}
+
 }  // namespace
 
 std::string path_of(Program program) {
@@ -27,9 +34,9 @@ std::string path_of(Program program) {
 }
 
 Server::Server(Program program, const Words& directives) : program_(program) {
-  write_file(config_file(), fmt::format("port {}\nbind 127.0.0.1\ndir {}\nsave \"\"\n"
-                                        "enable-debug-command yes\n",
-                                        port(), quote(dir_.path())));
+  write_file(config_file(), fmt::format("port {}\nbind 127.0.0.1\ndir {}\nsave \"\"\n{}", port(),
+                                        quote(dir_.path()),
+                                        guards_debug(program) ? "enable-debug-command yes\n" : ""));
   start(program == kRedis ? words("repl-diskless-sync-delay 0", directives) : directives);
 }
 

@@ -55,6 +55,12 @@ class Inspection {
         block("{} has no {} command: it is renamed, or older than Redis 6.2", name, command);
       }
     }
+    if (info["redis_version"].starts_with("6.")) {
+      warn(
+          "{} is {}, which cannot be relied on as the way back: it cannot load Baton's snapshots, "
+          "so a full sync would empty it, and it refuses some of Baton's stream commands",
+          name, found_.source.version());
+    }
     for (const ReplyValue& module : list_from(source_, {"MODULE", "LIST"})) {
       warn("{} has the module {}, and the sync will fail if it holds any data", name,
            Facts::from_reply(module)["name"]);
