@@ -1,7 +1,5 @@
 #include "commands/batches.h"
 
-#include <vector>
-
 namespace baton {
 namespace {
 
@@ -15,29 +13,26 @@ size_t weight_of(Request words) {
   return bytes;
 }
 
-// How many words of `items` go into the next effect.
-size_t batch_size(Request items, size_t words_per_item, size_t least_bytes) {
-  size_t words = 0;
-  for (size_t bytes = 0; words < items.size(); words += words_per_item) {
-    if (bytes >= least_bytes && (words >= kUsualWords || bytes >= kUsualBytes)) break;
-    bytes += weight_of(items.subspan(words, words_per_item));
-  }
-  return words;
-}
-
 }  // namespace
 
-void log_in_batches(Effects& log, const LongEffect& whole) {
-  const size_t repeated = weight_of(whole.head) + weight_of(whole.tail);
-  std::vector<std::string_view> effect;
-  for (Request rest = whole.items; !rest.empty();) {
-    const Request batch = rest.first(batch_size(rest, whole.words_per_item, repeated));
-    effect = whole.head;
-    effect.insert(effect.end(), batch.begin(), batch.end());
-    effect.insert(effect.end(), whole.tail);
-    log.replace_with(effect);
-    rest = rest.subspan(batch.size());
-  }
+EffectBatches::EffectBatches(Effects& log, Words head, Words tail)
+    : log_(log), head_(head), tail_(tail), repeated_bytes_(weight_of(head) + weight_of(tail)) {}
+
+void EffectBatches::add(Words item) {
+  batch_.insert(batch_.end(), item.begin(), item.end());
+  batch_bytes_ += weight_of(item);
+  const bool is_full = batch_.size() >= kUsualWords || batch_bytes_ >= kUsualBytes;
+  if (is_full && batch_bytes_ >= repeated_bytes_) flush();
+}
+
+void EffectBatches::flush() {
+  if (batch_.empty()) return;
+  std::vector<std::string_view> effect = head_;
+  effect.insert(effect.end(), batch_.begin(), batch_.end());
+  effect.insert(effect.end(), tail_.begin(), tail_.end());
+  log_.replace_with(effect);
+  batch_.clear();
+  batch_bytes_ = 0;
 }
 
 }  // namespace baton

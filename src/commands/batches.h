@@ -1,23 +1,39 @@
 #pragma once
 
 #include <initializer_list>
+#include <string>
 #include <string_view>
+#include <vector>
 
+#include "base/pinned.h"
 #include "commands/call.h"
 
 namespace baton {
 
-// An effect over any number of items, which may be applied to some of them at a time.
-struct LongEffect {
-  std::initializer_list<std::string_view> head;
-  Request items;
-  std::initializer_list<std::string_view> tail;
-  size_t words_per_item = 1;
-};
+// Logs "head item... tail" as several effects of moderate size, because a replica limits what one
+// command may take up. Each repeats the head and tail, so each but the last has items that weigh at
+// least as much: a long key cannot multiply what is logged.
+class EffectBatches : Pinned {
+ public:
+  using Words = std::initializer_list<std::string_view>;
 
-// Logs it as several effects of moderate size, because a replica limits what one command may take
-// up. Each repeats the head and tail, so each but the last has items that weigh at least as much:
-// a long key cannot multiply what is logged. Without items it logs nothing.
-void log_in_batches(Effects& log, const LongEffect& whole);
+  // The text of the head and tail must outlive it.
+  EffectBatches(Effects& log, Words head, Words tail = {});
+  // Logs the last batch. Without items it logs nothing.
+  ~EffectBatches() { flush(); }
+
+  // An item's words are copied, and stay in one effect.
+  void add(Words item);
+
+ private:
+  void flush();
+
+  Effects& log_;
+  std::vector<std::string_view> head_;
+  std::vector<std::string_view> tail_;
+  size_t repeated_bytes_;
+  std::vector<std::string> batch_;
+  size_t batch_bytes_ = 0;
+};
 
 }  // namespace baton

@@ -71,14 +71,10 @@ void log_stored(Call& call, std::string_view key) {
   call.log.replace_with("DEL", key);
   const Found<SortedSet> set(call.db.peek(key));
   if (!set) return;
-  std::vector<std::string> words;
+  EffectBatches additions(call.log, {"ZADD", key});
   set->for_each({0, set->size()}, Order::kAscending, [&](std::string_view member, double score) {
-    words.emplace_back(NumberText(score).view());
-    words.emplace_back(member);
+    additions.add({NumberText(score), member});
   });
-  log_in_batches(call.log, {.head = {"ZADD", key},
-                            .items = std::vector<std::string_view>(words.begin(), words.end()),
-                            .words_per_item = 2});
 }
 
 void store_matches(Call& call, const std::vector<Match>& matches, const Query& query, Event event) {

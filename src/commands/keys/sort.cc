@@ -230,9 +230,8 @@ void store_results(Call& call, Elements elements, const Options& options) {
   // Only here may different elements tie, and another server may put those in another order.
   if (options.alpha && options.by && !options.unsorted && !elements.empty()) {
     call.log.replace_with("DEL", *options.destination);
-    log_in_batches(call.log,
-                   {.head = {"RPUSH", *options.destination},
-                    .items = std::vector<std::string_view>(elements.begin(), elements.end())});
+    EffectBatches pushes(call.log, {"RPUSH", *options.destination});
+    for (const std::string_view element : elements) pushes.add({element});
   }
 }
 

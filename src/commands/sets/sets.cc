@@ -141,7 +141,8 @@ void pop_some(Call& call, std::string_view key, size_t count) {
   call.reply.set(count);
   for (const std::string_view member : members) call.reply.bulk(member);
   remove(set, members, "spop");
-  log_in_batches(call.log, {.head = {"SREM", key}, .items = members});
+  EffectBatches removals(call.log, {"SREM", key});
+  for (const std::string_view member : members) removals.add({member});
 }
 
 void spop(Call& call) {

@@ -18,7 +18,8 @@ ConsumerTurn::ConsumerTurn(Call& call, std::string_view key, std::string_view gr
 }
 
 ConsumerTurn::~ConsumerTurn() {
-  log_pending_changes();
+  log_forgotten();
+  log_assigned();
   if (moved_) {
     const auto& [last_delivered, entries_read] = group_.position;
     call_.log.replace_with("XGROUP", "SETID", key_, group_name_, StreamIdText(last_delivered),
@@ -43,13 +44,13 @@ Consumer& ConsumerTurn::consumer() {
 void ConsumerTurn::assign(StreamId id, Delivery delivery) {
   group_.assign(id, consumer(), delivery);
   changed_ = true;
-  assigned_[delivery].emplace_back(id);
+  assigned_[delivery].push_back(id);
 }
 
 void ConsumerTurn::forget(StreamId id) {
   group_.acknowledge(id);
   changed_ = true;
-  forgotten_.emplace_back(id);
+  forgotten_.push_back(id);
 }
 
 void ConsumerTurn::move_group(const GroupPosition& position) {
@@ -57,15 +58,19 @@ void ConsumerTurn::move_group(const GroupPosition& position) {
   changed_ = moved_ = true;
 }
 
-void ConsumerTurn::log_pending_changes() {
-  std::vector<std::string_view> words(forgotten_.begin(), forgotten_.end());
-  log_in_batches(call_.log, {.head = {"XACK", key_, group_name_}, .items = words});
+void ConsumerTurn::log_forgotten() {
+  if (forgotten_.empty()) return;
+  EffectBatches acknowledgements(call_.log, {"XACK", key_, group_name_});
+  for (const StreamId id : forgotten_) acknowledgements.add({StreamIdText(id)});
+}
+
+void ConsumerTurn::log_assigned() {
   for (const auto& [delivery, ids] : assigned_) {
-    words.assign(ids.begin(), ids.end());
-    log_in_batches(call_.log, {.head = {"XCLAIM", key_, group_name_, consumer_name_, "0"},
-                               .items = words,
-                               .tail = {"TIME", NumberText(delivery.time), "RETRYCOUNT",
-                                        NumberText(delivery.count), "FORCE", "JUSTID"}});
+    const NumberText time(delivery.time);
+    const NumberText count(delivery.count);
+    EffectBatches claims(call_.log, {"XCLAIM", key_, group_name_, consumer_name_, "0"},
+                         {"TIME", time, "RETRYCOUNT", count, "FORCE", "JUSTID"});
+    for (const StreamId id : ids) claims.add({StreamIdText(id)});
   }
 }
 

@@ -31,7 +31,8 @@ class ConsumerTurn : Pinned {
   void move_group(const GroupPosition& position);
 
  private:
-  void log_pending_changes();
+  void log_forgotten();
+  void log_assigned();
 
   Call& call_;
   std::string_view key_;
@@ -45,8 +46,8 @@ class ConsumerTurn : Pinned {
   bool moved_ = false;
   // Logged at the end, so that the names are not repeated for each id. An id that is assigned twice
   // has a count that is no lower the second time, so in this order the last assignment wins.
-  std::map<Delivery, std::vector<StreamIdText>> assigned_;
-  std::vector<StreamIdText> forgotten_;
+  std::map<Delivery, std::vector<StreamId>> assigned_;
+  std::vector<StreamId> forgotten_;
 };
 
 }  // namespace baton::streams
