@@ -39,7 +39,9 @@ class Migration {
       return fail("{}. {} is still the primary, with {} attached as a replica", known_as.message(),
                   source_.name(), target_.name());
     }
-    return take_over(*known_as);
+    auto moved = take_over(*known_as);
+    if (moved && found->has_way_back) show_way_back();
+    return moved;
   }
 
  private:
@@ -158,11 +160,14 @@ class Migration {
     }
     say("{} is its replica, and refuses writes: point your clients at {}.", source_.name(),
         target_.name());
+    return {};
+  }
+
+  void show_way_back() const {
     say("The way back: batonctl -h {} -p {} switchover --to {}", target_.address().host,
         target_.address().port, source_.name());
     if (source_.is_guarded())
       say("It takes the password of {}, in -a or REDISCLI_AUTH.", source_.name());
-    return {};
   }
 
   Link source_;

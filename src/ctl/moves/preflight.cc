@@ -55,10 +55,11 @@ class Inspection {
         block("{} has no {} command: it is renamed, or older than Redis 6.2", name, command);
       }
     }
-    if (info["redis_version"].starts_with("6.")) {
+    found_.has_way_back = !info["redis_version"].starts_with("6.");
+    if (!found_.has_way_back) {
       warn(
-          "{} is {}, which cannot be relied on as the way back: it cannot load Baton's snapshots, "
-          "so a full sync would empty it, and it refuses some of Baton's stream commands",
+          "{} is {}, which is no safe way back: it misses Baton's RESTOREs and the progress of "
+          "consumer groups, and cannot load its snapshots, so a full sync would empty it",
           name, found_.source.version());
     }
     for (const ReplyValue& module : list_from(source_, {"MODULE", "LIST"})) {

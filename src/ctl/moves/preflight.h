@@ -11,6 +11,8 @@ struct Preflight {
   Node target;
   // The target follows the source already, so its data is the source's.
   bool is_attached = false;
+  // The source can be relied on to follow Baton, and so to take the role again.
+  bool has_way_back = true;
   Words obstacles;
   // What would not stop the migration, but may surprise after it.
   Words warnings;

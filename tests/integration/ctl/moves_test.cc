@@ -86,16 +86,19 @@ TEST_CASE("migrate warns of a memory limit that would change") {
   CHECK(!contains(migrate(redis, baton, "--dry-run").output, "maxmemory"));
 }
 
-TEST_CASE("migrate warns if, and only if, the old server cannot load Baton's snapshots") {
+TEST_CASE("migrate offers the way back only if the old server can load Baton's snapshots") {
   Server redis(kRedis);
   Server baton;
-  const Finished checked = migrate(redis, baton, "--dry-run");
-  CHECK_SAYS(checked, 0, "Nothing blocks the migration");
+  const Finished moved = migrate(redis, baton);
+  CHECK_SAYS(moved, 0, "is the primary");
 
-  const auto has_refused = [&] { return redis.logged("Can't handle RDB format version"); };
+  redis.must("REPLICAOF", "NO", "ONE");
+  redis.must("SET", "needs a full sync", 1);
   redis.must("REPLICAOF", "127.0.0.1", baton.port());
+  const auto has_refused = [&] { return redis.logged("Can't handle RDB format version"); };
   EVENTUALLY((has_refused() || redis.info("master_link_status") == "up"));
-  CHECK(contains(checked.output, "cannot be relied on as the way back") == has_refused());
+  CHECK(contains(moved.output, "no safe way back") == has_refused());
+  CHECK(contains(moved.output, "The way back: batonctl") != has_refused());
 }
 
 TEST_CASE("migrate never overwrites data") {
